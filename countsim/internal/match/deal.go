@@ -1,61 +1,106 @@
 package match
 
-import "github.com/census/census/countsim/internal/sample"
+import (
+	"github.com/census/census/countsim/internal/prefetch"
+	"github.com/census/census/countsim/internal/sample"
+)
 
 // dealClasses deals a group's smaller classes and rare events out over its
 // participants, and gives the rest the largest class.
-func (m *viewed) dealClasses(g *group, participants []int64, to Place) {
-	g.classify(m.table)
-	largest, smaller := &class{}, g.classes
-	if len(g.classes) > 0 {
-		for i, c := range g.classes {
-			if c.size > g.classes[0].size {
-				g.classes[0], g.classes[i] = c, g.classes[0]
-			}
-		}
-		largest, smaller = g.classes[0], g.classes[1:]
-	}
-	left := g.playing
+func (m *viewed) dealClasses(g *group, receipts []receipt, participants []int64, to Place) {
+	rare := g.classify(m.table, receipts)
+	largest, smaller := m.shares(g, to)
+	left, few := g.playing, smaller[:0]
 	for _, c := range smaller {
-		if !sample.Few(c.size, len(participants)) {
-			m.hand = Resize(m.hand, len(participants))
-			m.pairing.dealer.Deal(participants, left, c.size, m.hand)
-			m.scatter(to, c.to, m.hand)
-			left, c.size = left-c.size, 0
+		if sample.Few(c.size, len(participants)) {
+			few = append(few, c)
+			continue
 		}
+		m.hand = Resize(m.hand, len(participants))
+		m.pairing.dealer.Deal(participants, left, c.size, m.hand)
+		m.scatter(to, c.to, m.hand)
+		left -= c.size
 	}
 	if singles := left - largest.size; singles > 0 {
 		m.urn.Fill(participants)
 		slots := m.urn.Take(m.pairing.dealer.Source, int(singles))
-		for _, c := range smaller {
-			m.steps = m.steps[:0]
-			for _, slot := range slots[:c.size] {
-				m.steps = append(m.steps, c.to[slot])
+		m.steps = m.steps[:0]
+		for _, c := range few {
+			if c.to != nil {
+				m.steps = lookUp(m.steps, c.to, slots[:c.size])
 			}
-			m.arrive(to, m.steps)
-			slots, c.size = slots[c.size:], 0
+			slots = slots[c.size:]
 		}
-		for _, rare := range g.rare {
-			m.stepRarely(g, rare.event, slots[:rare.count], largest.to)
+		m.arrive(to, m.steps)
+		if len(rare) > 0 {
+			m.stepRarely(g, rare, slots)
 			m.arrive(to, m.steps)
-			slots = slots[rare.count:]
 		}
-		g.rare = g.rare[:0]
 	}
 	m.scatter(to, largest.to, participants)
-	largest.size = 0
 }
 
-// stepRarely asks the rule where an event leads the agents in slots, and leaves the answers in m.steps.
-func (m *viewed) stepRarely(g *group, event int32, slots, likely []int32) {
+// share is the participants who got one class. Where to is nil, they are already accounted for.
+type share struct {
+	to   []int32
+	size int64
+}
+
+// shares empties a group's classes. The uniform ones go straight to their states, and make one share together.
+func (m *viewed) shares(g *group, to Place) (largest share, smaller []share) {
+	into, pooled := to.of(m.table), int64(0)
+	smaller = m.smaller[:0]
+	for i := range g.classes {
+		c := &g.classes[i]
+		switch next := (share{c.to, c.size}); {
+		case c.size == 0:
+		case c.uniform:
+			pooled += c.size
+			if into[c.first] += c.size; into[c.first] == c.size {
+				m.Wake(c.first)
+			}
+		case c.size <= largest.size:
+			smaller = append(smaller, next)
+		case largest.size > 0:
+			smaller = append(smaller, largest)
+			fallthrough
+		default:
+			largest, g.largest = next, i
+		}
+		c.size = 0
+	}
+	rest := share{size: pooled}
+	if pooled > largest.size {
+		largest, rest = rest, largest
+	}
+	if rest.size > 0 {
+		smaller = append(smaller, rest)
+	}
+	if m.far {
+		for _, c := range smaller {
+			prefetch.Slice(c.to)
+		}
+		prefetch.Slice(largest.to)
+	}
+	m.smaller = smaller
+	return largest, smaller
+}
+
+// stepRarely asks the rule where rare events lead the agents in slots, and leaves the answers in m.steps.
+func (m *viewed) stepRarely(g *group, rare []receipt, slots []int32) {
 	m.steps = Resize(m.steps, len(slots))
-	for i, slot := range slots {
-		slots[i], m.steps[i] = g.states[slot], 0
-		if likely != nil {
-			m.steps[i] = likely[slot]
+	if likely := g.likeliest(); likely != nil {
+		lookUp(m.steps[:0], likely, slots)
+	} else {
+		clear(m.steps)
+	}
+	m.events = m.events[:0]
+	for _, r := range rare {
+		for range r.count {
+			m.events = append(m.events, r.event)
 		}
 	}
-	m.table.Column(slots, event, m.steps)
+	m.table.Steps(lookUp(slots[:0], g.states, slots), m.events, m.steps)
 }
 
 // arrive puts one agent in each of states.

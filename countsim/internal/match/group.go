@@ -1,8 +1,10 @@
 package match
 
 import (
+	"math"
 	"slices"
 
+	"github.com/census/census/countsim/internal/prefetch"
 	"github.com/census/census/countsim/internal/table"
 )
 
@@ -12,14 +14,11 @@ type group struct {
 	states     []int32
 	idle       []uint8 // by state: inspections in a row that found it empty
 
-	events  []int32
+	events  []int32 // those in a class
 	byEvent []eventEntry
-	classes []*class
-	rare    []rareEvent // received in this matching, but in no class
-	listed  int64       // states added since the last regroup
-
-	got     []int64 // by event, in this matching
-	arrived []int32 // the events that got counts
+	classes []class
+	largest int   // of the classes that are not uniform, at the last matching
+	listed  int32 // states added since the last regroup
 
 	start   int   // of its states in the matcher's list
 	total   int64 // of the last Gather
@@ -27,99 +26,87 @@ type group struct {
 }
 
 type eventEntry struct {
-	class    *class
-	received int64 // since the last regroup
+	class    int32 // its index plus 1, or 0 for none
+	received int32 // since the last regroup
 }
 
-type rareEvent struct {
-	event int32
-	count int64
+// prefetch asks for what a matching reads of the group first.
+func (g *group) prefetch(participants []int64) {
+	prefetch.Slice(g.byEvent)
+	prefetch.Slice(g.classes)
+	prefetch.Slice(g.states)
+	prefetch.Slice(participants[g.start:][:len(g.states)])
 }
 
-// class is the events that have the same effect on every state of a group.
-type class struct {
-	to   []int32 // by state of the group
-	size int64   // participants who got one of these events
-
-	// Scratch for addState: the next class split off the same parent.
-	sibling *class
-}
-
-// receive records that count of the group's participants got an event.
-func (g *group) receive(event int32, count int64) {
-	if int(event) >= len(g.got) {
-		g.got = append(g.got, make([]int64, int(event)+1-len(g.got))...)
-	}
-	if g.got[event] == 0 {
-		g.arrived = append(g.arrived, event)
-	}
-	g.got[event] += count
-}
-
-// classify moves what was received to the classes' sizes, or to the rare events.
+// classify adds receipts to the classes' sizes, and returns those that are rare: in no class.
 //
 // An event in a class costs a call of the rule for every state that is ever
 // listed. Outside, it costs one for every agent who gets it. It joins when that is dearer.
-func (g *group) classify(t *table.Table) {
-	if missing := len(g.got) - len(g.byEvent); missing > 0 {
-		g.byEvent = append(g.byEvent, make([]eventEntry, missing)...)
-	}
-	for _, event := range g.arrived {
-		entry, count := &g.byEvent[event], g.got[event]
-		g.got[event], entry.received = 0, min(entry.received+count, 1<<50)
-		if entry.class == nil && entry.received >= int64(len(g.states))+g.listed {
-			g.addEvent(t, event)
+func (g *group) classify(t *table.Table, receipts []receipt) (rare []receipt) {
+	rare = receipts[:0]
+	for _, r := range receipts {
+		g.byEvent = table.Cover(g.byEvent, int(r.event)+1)
+		entry := &g.byEvent[r.event]
+		entry.received = int32(min(int64(entry.received)+r.count, math.MaxInt32))
+		if entry.class == 0 && int(entry.received) >= len(g.states)+int(g.listed) {
+			g.addEvent(t, r.event)
 		}
-		if entry.class == nil {
-			g.rare = append(g.rare, rareEvent{event, count})
+		if entry.class == 0 {
+			rare = append(rare, r)
 		} else {
-			entry.class.size += count
+			g.classes[entry.class-1].size += r.count
 		}
 	}
-	g.arrived = g.arrived[:0]
+	return rare
+}
+
+// likeliest returns the column of the class that most participants are in, or nil.
+func (g *group) likeliest() []int32 {
+	if len(g.classes) == 0 {
+		return nil
+	}
+	return g.classes[g.largest].to
 }
 
 func (g *group) addEvent(t *table.Table, event int32) {
 	to := make([]int32, len(g.states), len(g.states)+len(g.states)/4+4)
-	if len(g.classes) > 0 {
-		copy(to, g.classes[0].to)
-	}
+	copy(to, g.likeliest())
 	t.Column(g.states, event, to)
-	at := slices.IndexFunc(g.classes, func(c *class) bool { return slices.Equal(c.to, to) })
-	if at < 0 {
-		at, g.classes = len(g.classes), append(g.classes, &class{to: to})
-	}
-	g.byEvent[event].class = g.classes[at]
+	var at int32
+	g.classes, at = enlist(g.classes, to)
+	g.byEvent[event].class = at + 1
 	g.events = append(g.events, event)
 }
 
-// addState lists a state, given where each of g.events leads it, and splits the classes that it tells apart.
-func (g *group) addState(state int32, to []int32) {
+// addState lists a state, and splits the classes that it tells apart. It returns its scratch buffer.
+func (g *group) addState(t *table.Table, state int32, to []int32) []int32 {
+	to = Resize(to, len(g.events))
+	clear(to)
+	if len(g.classes) > table.RememberedSteps {
+		for i, event := range g.events {
+			to[i] = g.classes[g.byEvent[event].class-1].following()
+		}
+	}
+	t.Row(state, g.events, to)
+
 	slot := len(g.states)
-	g.listed++
+	g.listed = min(g.listed+1, math.MaxInt32/2)
 	g.states, g.idle = append(g.states, state), append(g.idle, 0)
 	for i, event := range g.events {
-		c := g.byEvent[event].class
-		if len(c.to) == slot {
-			c.to, c.sibling = append(roomy(c.to), to[i]), nil
+		at := g.byEvent[event].class - 1
+		if len(g.classes[at].to) == slot {
+			g.classes[at].extend(to[i])
 		}
-		for c.to[slot] != to[i] {
-			if c.sibling == nil {
-				c.sibling = &class{to: append(c.to[:slot:slot], to[i])}
-				g.classes = append(g.classes, c.sibling)
+		for c := &g.classes[at]; c.to[slot] != to[i]; c = &g.classes[at] {
+			if at = c.sibling; at == 0 {
+				at = int32(len(g.classes))
+				c.sibling = at
+				g.classes = append(g.classes, newClass(append(c.to[:slot:slot], to[i])))
 			}
-			c = c.sibling
 		}
-		g.byEvent[event].class = c
+		g.byEvent[event].class = at + 1
 	}
-}
-
-// roomy makes room for one more entry. There can be millions in all, so it grows by less than append.
-func roomy(column []int32) []int32 {
-	if len(column) < cap(column) {
-		return column
-	}
-	return append(make([]int32, 0, len(column)+len(column)/4+8), column...)
+	return to
 }
 
 // removeIdle drops the states that have been idle for so many inspections. The others keep their
@@ -130,8 +117,11 @@ func (g *group) removeIdle(inspections uint8) {
 		return
 	}
 	g.states = without(g.states, g.idle, first, inspections)
-	for _, c := range g.classes {
-		c.to = without(c.to, g.idle, first, inspections)
+	for i := range g.classes {
+		c := &g.classes[i]
+		if c.to = without(c.to, g.idle, first, inspections); len(c.to) > 0 {
+			c.first = c.to[0]
+		}
 	}
 	g.idle = without(g.idle, g.idle, first, inspections)
 }
@@ -150,22 +140,20 @@ func without[T any](entries []T, flags []uint8, first int, drop uint8) []T {
 
 // regroup drops the events that have become rare since it last ran, and merges classes that have become equal.
 func (g *group) regroup() {
-	merged := map[*class]*class{}
-	g.classes = g.classes[:0]
+	old, merged := g.classes, make([]int32, len(g.classes))
+	g.classes, g.largest = nil, 0
 	g.events = slices.DeleteFunc(g.events, func(event int32) bool {
 		entry := &g.byEvent[event]
 		if entry.received <= g.listed/2 {
-			entry.class = nil
+			entry.class = 0
 			return true
 		}
-		if merged[entry.class] == nil {
-			at := slices.IndexFunc(g.classes, func(c *class) bool { return slices.Equal(c.to, entry.class.to) })
-			if at < 0 {
-				at, g.classes = len(g.classes), append(g.classes, entry.class)
-			}
-			merged[entry.class] = g.classes[at]
+		into := &merged[entry.class-1]
+		if *into == 0 {
+			g.classes, *into = enlist(g.classes, old[entry.class-1].to)
+			*into++
 		}
-		entry.class = merged[entry.class]
+		entry.class = *into
 		return false
 	})
 	for i := range g.byEvent {

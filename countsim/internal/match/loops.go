@@ -61,3 +61,22 @@ func deposit(counts []int64, asleep []int8, states []int32, amounts []int64) int
 	}
 	return i
 }
+
+// nonZero returns, in buffer, the indices of the counts that are not 0, counted from first.
+func nonZero(buffer []int32, counts []int64, first int) []int32 {
+	buffer = Resize(buffer, len(counts))
+	kept := 0
+	for i, count := range counts {
+		buffer[kept] = int32(first + i)
+		kept += int(uint64(-count) >> 63)
+	}
+	return buffer[:kept]
+}
+
+// lookUp appends a column's entries at slots to out.
+func lookUp(out, column, slots []int32) []int32 {
+	for _, slot := range slots {
+		out = append(out, column[slot])
+	}
+	return out
+}

@@ -48,9 +48,9 @@ type Matcher interface {
 // New returns the matcher for a table's kind of rule.
 func New(t *table.Table, dealer *sample.Dealer) Matcher {
 	if t.Plain {
-		return &plain{table: t, pairing: pairing{dealer: dealer}}
+		return &plain{table: t, pairing: pairing{table: t, dealer: dealer}}
 	}
-	m := &viewed{table: t, pairing: pairing{dealer: dealer}}
+	m := &viewed{table: t, pairing: pairing{table: t, dealer: dealer}, inboxes: inboxes{table: t}}
 	for _, state := range t.Occupied(nil) {
 		m.Wake(state)
 	}
@@ -60,20 +60,4 @@ func New(t *table.Table, dealer *sample.Dealer) Matcher {
 // Resize returns a vector of the given length with any contents, reusing buffer if it can.
 func Resize[T any](buffer []T, length int) []T {
 	return slices.Grow(buffer[:0], length)[:length]
-}
-
-// share splits the meetings of views v and w among their outcomes, which both agents share.
-func share(t *table.Table, random *sample.Source, v, w int32, meetings int64, add func(table.Cell, int64)) {
-	outcomes := t.Meet(v, w)
-	left := 1.0
-	for i, o := range outcomes {
-		these := meetings
-		if i < len(outcomes)-1 {
-			these = random.Binomial(meetings, min(1, o.Chance/left))
-		}
-		if these > 0 {
-			add(table.Cell{A: o.A, B: o.B}, these)
-		}
-		meetings, left = meetings-these, left-o.Chance
-	}
 }

@@ -56,19 +56,20 @@ func (m *plain) Apply(participants []int64, from, to Place) {
 	}
 }
 
-func (m *plain) counted(i int, meetings []int64) {
+func (m *plain) counted(i, first int, meetings []int64, ordered bool) {
 	t, a := m.table, m.states[i]
 	into := m.to.of(t)
-	for j, count := range meetings {
+	for k, count := range meetings {
 		if count == 0 {
 			continue
 		}
-		if cell := t.Known(a, m.states[j]); cell.A > 0 {
+		b := m.states[first+k]
+		if cell := t.Known(a, b); cell.A > 0 && (ordered || !t.Lopsided) {
 			into[cell.A] += count
 			into[cell.B] += count
 			continue
 		}
-		share(t, m.pairing.dealer.Source, a, m.states[j], count, m.add)
+		m.pairing.split(a, b, count, ordered, m.add)
 		into = m.to.of(t)
 	}
 }

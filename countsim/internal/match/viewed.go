@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/census/census/countsim/internal/prefetch"
 	"github.com/census/census/countsim/internal/sample"
 	"github.com/census/census/countsim/internal/table"
 )
@@ -24,9 +25,17 @@ type viewed struct {
 	woken   []int32
 	applied int
 
-	playing      []*group
-	totals, hand []int64
-	steps        []int32
+	// The groups that have participants in this matching.
+	playing []*group
+	views   []int32
+	totals  []int64
+	inboxes inboxes
+	far     bool // they are too many to stay in the processor's cache
+
+	hand, ones              []int64
+	steps, events, partners []int32
+	cells                   []table.Cell
+	smaller                 []share
 }
 
 // A state is unlisted after it was empty at this many inspections, so many matchings apart.
@@ -69,17 +78,13 @@ func (m *viewed) listWoken() {
 	t := m.table
 	for _, state := range m.woken {
 		traits := t.Traits[state]
-		if missing := int(traits.View) + 1 - len(m.byView); missing > 0 {
-			m.byView = append(m.byView, make([]*group, missing)...)
-		}
+		m.byView = table.Cover(m.byView, int(traits.View)+1)
 		g := m.byView[traits.View]
 		if g == nil {
 			g = &group{view: traits.View, mark: traits.Mark}
 			m.byView[traits.View], m.groups = g, append(m.groups, g)
 		}
-		m.steps = Resize(m.steps, len(g.events))
-		t.Steps(state, g.events, m.steps)
-		g.addState(state, m.steps)
+		m.steps = g.addState(t, state, m.steps)
 	}
 	m.woken = m.woken[:0]
 }
@@ -121,49 +126,73 @@ func (m *viewed) ViewTotals(report func(view int32, total int64)) {
 func (m *viewed) Apply(participants []int64, from, to Place) {
 	t := m.table
 	m.applied++
-	m.playing, m.totals = m.playing[:0], m.totals[:0]
+	m.playing = m.playing[:0]
 	total := int64(0)
 	for _, g := range m.groups {
 		if g.playing = withdraw(from.of(t), g.states, participants[g.start:]); g.playing > 0 {
 			t.Tally[g.mark] -= g.playing
 			total += g.playing
-			m.playing, m.totals = append(m.playing, g), append(m.totals, g.playing)
+			m.playing = append(m.playing, g)
 		}
 	}
 	if total == 0 {
 		return
 	}
-	m.pairing.draw(m.totals, total, m)
+	if m.far = len(m.playing) > 2*fewViews; m.far {
+		slices.SortStableFunc(m.playing, func(a, b *group) int { return cmp.Compare(b.playing, a.playing) })
+	}
+	m.views, m.totals = m.views[:0], m.totals[:0]
 	for _, g := range m.playing {
-		m.dealClasses(g, participants[g.start:][:len(g.states)], to)
+		m.views, m.totals = append(m.views, g.view), append(m.totals, g.playing)
+	}
+	m.inboxes.reset(len(m.playing), total/2)
+	m.pairing.draw(m.totals, total, m)
+	for i, g := range m.playing {
+		if m.far && i+2 < len(m.playing) {
+			prefetch.Value(m.playing[i+2])
+			m.playing[i+1].prefetch(participants)
+		}
+		m.dealClasses(g, m.inboxes.take(i), participants[g.start:][:len(g.states)], to)
 	}
 }
 
-func (m *viewed) counted(i int, meetings []int64) {
-	for j, count := range meetings {
-		if count > 0 {
-			m.meet(m.playing[i], m.playing[j], count)
-		}
+func (m *viewed) counted(i, first int, meetings []int64, ordered bool) {
+	if m.far && i+1 < len(m.views) {
+		m.table.PrefetchCells(m.views[i+1])
 	}
+	m.partners = nonZero(m.partners, meetings, first)
+	m.hand = Resize(m.hand, len(m.partners))
+	for k, j := range m.partners {
+		m.hand[k] = meetings[int(j)-first]
+	}
+	m.meet(i, m.partners, m.hand, ordered)
 }
 
 func (m *viewed) listed(i int, partners []int32) {
-	for _, j := range partners {
-		m.meet(m.playing[i], m.playing[j], 1)
+	for len(m.ones) < len(partners) {
+		m.ones = append(m.ones, 1)
 	}
+	m.meet(i, partners, m.ones, true)
 }
 
-func (m *viewed) meet(first, other *group, count int64) {
-	t := m.table
-	if cell := t.Known(first.view, other.view); cell.A > 0 {
-		first.receive(cell.A, count)
-		other.receive(cell.B, count)
-		return
+// meet hands out the events of so many meetings of view i with each of partners.
+func (m *viewed) meet(i int, partners []int32, meetings []int64, ordered bool) {
+	// Looking all the cells up first lets their cache misses overlap.
+	m.cells = Resize(m.cells, len(partners))
+	cache, cells, views := &m.table.Cache, m.cells, m.views
+	for k, j := range partners {
+		cells[k] = cache.Known(views[i], views[j])
 	}
-	share(t, m.pairing.dealer.Source, first.view, other.view, count, func(cell table.Cell, count int64) {
-		first.receive(cell.A, count)
-		other.receive(cell.B, count)
-	})
+	for k := 0; k < len(cells); k++ {
+		if k += m.inboxes.addKnown(i, partners[k:], cells[k:], meetings[k:]); k == len(cells) {
+			return
+		}
+		j := int(partners[k])
+		m.pairing.split(views[i], views[j], meetings[k], ordered, func(cell table.Cell, count int64) {
+			m.inboxes.add(i, cell.A, count)
+			m.inboxes.add(j, cell.B, count)
+		})
+	}
 }
 
 func (m *viewed) Sweep() {

@@ -3,6 +3,7 @@ package table
 import (
 	"math/bits"
 
+	"github.com/census/census/countsim/internal/prefetch"
 	"github.com/census/census/countsim/internal/sample"
 )
 
@@ -21,6 +22,9 @@ type Cache struct {
 	// Cells[v<<ViewBits|w] is the meeting of views v and w, both below 1<<ViewBits.
 	Cells    []Cell
 	ViewBits uint
+	// Lopsided is set once it is known to matter who initiates. Until then, every
+	// deterministic cell has been checked against the meeting in the other order.
+	Lopsided bool
 	// Next[e<<StateBits|s] is where event e leads from a state s below 1<<StateBits, or 0.
 	Next      []int32
 	StateBits uint
@@ -34,28 +38,38 @@ func (t *Table) Meet(v, w int32) []Outcome {
 		t.Cells = widen(t.Cells, t.ViewBits, need, 1<<need)
 		t.ViewBits = need
 	}
-	cell := new(Cell)
-	cached := (v|w)>>t.ViewBits == 0
-	if cached {
-		cell = &t.Cells[v<<t.ViewBits|w]
-	}
-	switch {
+	switch cell := t.Known(v, w); {
 	case cell.A > 0:
 		t.scratch.met = append(t.scratch.met[:0], Outcome{cell.A, cell.B, 1})
-		return t.scratch.met
 	case cell.A < 0:
 		return t.random[^cell.A]
+	case t.Lopsided || v == w || (v|w)>>t.ViewBits != 0:
+		t.ask(v, w)
+	default:
+		reverse := t.Known(w, v)
+		if reverse.A == 0 {
+			reverse = t.ask(w, v)
+		}
+		cell = t.ask(v, w)
+		t.Lopsided = max(cell.A, reverse.A) > 0 && cell != Cell{reverse.B, reverse.A}
 	}
+	return t.scratch.met
+}
+
+// ask leaves the rule's outcomes for two views in scratch.met, and caches them if they fit.
+func (t *Table) ask(v, w int32) (cell Cell) {
 	t.call = call{inMeet, v, w}
 	met := t.rule.meet(v, w, t.scratch.met[:0])
 	t.call, t.scratch.met = call{}, met
-	if len(met) == 1 {
-		*cell = Cell{met[0].A, met[0].B}
-	} else if cached {
-		cell.A = ^int32(len(t.random))
+	if (v|w)>>t.ViewBits != 0 {
+		return Cell{}
+	}
+	if cell = (Cell{met[0].A, met[0].B}); len(met) > 1 {
+		cell = Cell{A: ^int32(len(t.random))}
 		t.random = append(t.random, append([]Outcome(nil), met...))
 	}
-	return met
+	t.Cells[v<<t.ViewBits|w] = cell
+	return cell
 }
 
 // Known returns the cell of two views as the cache has it.
@@ -64,6 +78,13 @@ func (c *Cache) Known(v, w int32) Cell {
 		return Cell{}
 	}
 	return c.Cells[v<<(c.ViewBits&31)|w]
+}
+
+// PrefetchCells asks the processor for the meetings that a view initiates.
+func (t *Table) PrefetchCells(v int32) {
+	if views, _ := t.Sizes(); v>>t.ViewBits == 0 {
+		prefetch.Slice(t.Cells[v<<t.ViewBits:][:min(views, 1<<t.ViewBits)])
+	}
 }
 
 // KnownStep returns where an event leads as the cache has it, or 0.
@@ -83,8 +104,8 @@ func (t *Table) Step(state, event int32) int32 {
 	if to := t.KnownStep(state, event); to != 0 {
 		return to
 	}
-	t.scratch.event[0] = event
-	t.Steps(state, t.scratch.event[:], t.scratch.to[:])
+	t.scratch.event[0], t.scratch.to[0] = event, 0
+	t.Row(state, t.scratch.event[:], t.scratch.to[:])
 	to := t.scratch.to[0]
 
 	rows := len(t.Next) >> t.StateBits

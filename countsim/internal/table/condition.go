@@ -57,8 +57,7 @@ func (s *States[S]) Agree(label func(S) string) *Condition {
 		if text == "" {
 			return 0
 		}
-		id, _ := labels.number(text)
-		return id
+		return labels.number(text)
 	})
 	return &Condition{distance: func() int64 {
 		totals := append(t.scratch.labels[:0], make([]int64, len(labels.values))...)

@@ -1,6 +1,11 @@
 package table
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/census/census/countsim/internal/prefetch"
+)
 
 // Rule is a user's rule, ready to be bound to a table.
 //
@@ -11,7 +16,8 @@ type Rule[S comparable] func(*States[S]) boundRule
 type boundRule interface {
 	view(state, mark int32) int32
 	meet(v, w int32, out []Outcome) []Outcome
-	steps(state int32, events, out []int32)
+	row(state int32, events, out []int32)
+	steps(states, events, out []int32)
 	column(states []int32, event int32, guesses []int32)
 	sizes() (views, events int)
 	retain(views, events []bool)
@@ -46,11 +52,12 @@ func (p *plain[S]) column(_ []int32, event int32, out []int32) {
 	}
 }
 
-func (p *plain[S]) steps(_ int32, events, out []int32) { copy(out, events) }
-func (p *plain[S]) sizes() (views, events int)         { return len(p.states.values), len(p.states.values) }
-func (p *plain[S]) retain(_, _ []bool)                 {}
-func (p *plain[S]) viewName(v int32) string            { return p.states.name(v) }
-func (p *plain[S]) eventName(e int32) string           { return p.states.name(e) }
+func (p *plain[S]) steps(_, events, out []int32)     { copy(out, events) }
+func (p *plain[S]) row(_ int32, events, out []int32) { copy(out, events) }
+func (p *plain[S]) sizes() (views, events int)       { return len(p.states.values), len(p.states.values) }
+func (p *plain[S]) retain(_, _ []bool)               {}
+func (p *plain[S]) viewName(v int32) string          { return p.states.name(v) }
+func (p *plain[S]) eventName(e int32) string         { return p.states.name(e) }
 
 // Viewed makes a rule from its three parts.
 func Viewed[S, V, E comparable](view func(S) V, meet func(a, b V, dice *Dice) (E, E), step func(S, E) S) Rule[S] {
@@ -76,39 +83,32 @@ type viewed[S, V, E comparable] struct {
 	views     numbering[markedView[V]]
 	events    numbering[E]
 	dice      Dice
-	// guesses holds, by state, the states that it led to when last asked. They may be stale.
-	guesses [][4]int32
+	unknown   []answer[S]
 }
 
 func (r *viewed[S, V, E]) view(state, mark int32) int32 {
-	if int(state) < len(r.guesses) {
-		r.guesses[state] = [4]int32{} // those of the number's last owner
-	}
-	id, _ := r.views.number(markedView[V]{r.show(r.states.values[state]), mark})
-	return id
+	return r.views.number(markedView[V]{r.show(r.states.values[state]), mark})
 }
 
 func (r *viewed[S, V, E]) meet(v, w int32, out []Outcome) []Outcome {
 	return r.dice.outcomes(out, func() (int32, int32) {
 		a, b := r.encounter(r.views.values[v].view, r.views.values[w].view, &r.dice)
-		first, _ := r.events.number(a)
-		second, _ := r.events.number(b)
-		return first, second
+		return r.events.number(a), r.events.number(b)
 	})
 }
 
-func (r *viewed[S, V, E]) steps(state int32, events, out []int32) {
+// Comparing an answer with a good guess is much cheaper than looking it up.
+
+func (r *viewed[S, V, E]) row(state int32, events, out []int32) {
 	s := r.states
-	value := s.values[state]
-	for int(state) >= len(r.guesses) {
-		r.guesses = append(r.guesses, [4]int32{})
-	}
-	guesses := &r.guesses[state]
+	value, guesses := s.values[state], s.guesses[state]
 next:
 	for i, event := range events {
 		s.Table.call = call{inStep, state, event}
 		result := r.step(value, r.events.values[event])
-		// Most events have the same effect, and comparing is cheaper than hashing.
+		if out[i] != 0 && s.holds(out[i], &result) {
+			continue
+		}
 		for _, guess := range guesses {
 			if guess == 0 {
 				break
@@ -121,16 +121,61 @@ next:
 		out[i] = s.ID(result)
 		guesses[max(0, slices.Index(guesses[:], 0))] = out[i]
 	}
+	s.guesses[state] = guesses
 }
 
-func (r *viewed[S, V, E]) column(states []int32, event int32, guesses []int32) {
-	s := r.states
+func (r *viewed[S, V, E]) column(states []int32, event int32, out []int32) {
+	s, value := r.states, r.events.values[event]
+	// Once the caller's guess has failed, the answers may be all the same, or numbered in turn.
+	var last, stride int32
 	for i, state := range states {
 		s.Table.call = call{inStep, state, event}
-		if result := r.step(s.values[state], r.events.values[event]); !s.holds(guesses[i], &result) {
-			guesses[i] = s.ID(result)
+		answer := cmp.Or(last+stride, out[i])
+		if result := r.step(s.values[state], value); !s.holds(answer, &result) {
+			answer = s.ID(result)
+		}
+		switch {
+		case answer == out[i]:
+			last, stride = 0, 0
+		case last == 0 || answer == last:
+			last, stride = answer, 0
+		default:
+			last, stride = answer, 1
+		}
+		out[i] = answer
+	}
+}
+
+// steps works in passes, each of which asks for the memory that the next will read.
+func (r *viewed[S, V, E]) steps(states, events, out []int32) {
+	s := r.states
+	for i, state := range states {
+		prefetch.Value(&s.values[state])
+		prefetch.Value(&s.values[out[i]])
+	}
+	unknown := r.unknown[:0]
+	for i, state := range states {
+		s.Table.call = call{inStep, state, events[i]}
+		if result := r.step(s.values[state], r.events.values[events[i]]); !s.holds(out[i], &result) {
+			unknown = append(unknown, answer[S]{result, i, s.hash(result)})
+			s.prefetchIndex(unknown[len(unknown)-1].hash)
 		}
 	}
+	for i := range unknown {
+		s.prefetchValue(unknown[i].hash)
+	}
+	for _, u := range unknown {
+		s.Table.call = call{inStep, states[u.at], events[u.at]}
+		out[u.at] = s.hashedID(u.state, u.hash)
+	}
+	r.unknown = unknown
+}
+
+// answer is a state that the rule gave, and whose number is not yet known.
+type answer[S comparable] struct {
+	state S
+	at    int
+	hash  uint32
 }
 
 func (r *viewed[S, V, E]) sizes() (views, events int) {

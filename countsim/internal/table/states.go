@@ -6,6 +6,9 @@ import (
 	"slices"
 )
 
+// RememberedSteps is how many of the states that a state led to are kept as guesses.
+const RememberedSteps = 4
+
 // States is the typed side of a [Table]: it holds the user's values.
 type States[S comparable] struct {
 	Table *Table
@@ -14,6 +17,11 @@ type States[S comparable] struct {
 	atoms  []func(S) int32
 	marks  map[string]int32
 	key    []byte
+
+	// Only a rule with views has these.
+	shelves []shelf // by view
+	// guesses holds, by state, the states that it led to when last asked. They may be stale.
+	guesses [][RememberedSteps]int32
 }
 
 // New returns an empty table for states of type S. A nil output names the state.
@@ -28,33 +36,54 @@ func New[S comparable](rule Rule[S], output func(S) string) *States[S] {
 	return s
 }
 
-// Reserve makes room for so many states. It must precede the first ID.
+// Reserve makes room for so many states.
 func (s *States[S]) Reserve(states int) {
 	t := s.Table
-	s.ids, s.values, s.used = make(map[S]int32, states), slices.Grow(s.values, states), slices.Grow(s.used, states)
+	s.reserve(states)
 	t.Count, t.Aside, t.Traits = slices.Grow(t.Count, states), slices.Grow(t.Aside, states), slices.Grow(t.Traits, states)
 }
 
 // ID returns the number of a state, and gives it one if it is new.
-func (s *States[S]) ID(state S) int32 {
-	id, fresh := s.number(state)
-	if !fresh {
+func (s *States[S]) ID(state S) int32 { return s.hashedID(state, s.hash(state)) }
+
+func (s *States[S]) hashedID(state S, hash uint32) int32 {
+	id := s.find(state, hash)
+	if id != 0 {
 		return id
 	}
 	t := s.Table
-	if len(s.ids) > t.MaxStates {
+	if s.inUse >= t.MaxStates {
 		t.call = call{}
 		Fail("more than %d states are in use at once, the latest being %s: bound the state, or raise MaxStates", t.MaxStates, Name(state))
 	}
-	if int(id) == len(t.Count) {
+	// The number depends on the view, so the state goes by number 0 until that is known.
+	outer := t.call
+	s.values[0], t.call = state, call{kind: inTraits}
+	traits := Traits{Mark: s.mark(state)}
+	if t.Plain {
+		id = s.vacant()
+		traits.View = id
+	} else {
+		traits.View = t.rule.view(0, traits.Mark)
+		s.shelves = Cover(s.shelves, int(traits.View)+1)
+		id = s.shelves[traits.View].take(s.vacant)
+		s.guesses = Cover(s.guesses, len(s.values))
+		s.guesses[id] = [RememberedSteps]int32{}
+	}
+	s.assign(id, state, hash)
+	for len(t.Count) < len(s.values) {
 		t.Count, t.Aside, t.Traits = append(t.Count, 0), append(t.Aside, 0), append(t.Traits, Traits{})
 	}
-	outer := t.call
-	t.call = call{kind: inTraits, x: id}
-	mark := s.mark(state)
-	t.Traits[id] = Traits{View: t.rule.view(id, mark), Mark: mark}
-	t.call = outer
+	t.Traits[id], t.call = traits, outer
 	return id
+}
+
+// Cover extends a vector with zeros, if it is shorter than length.
+func Cover[T any](vector []T, length int) []T {
+	if length <= len(vector) {
+		return vector
+	}
+	return append(vector, make([]T, length-len(vector))...)
 }
 
 // Value returns the state that has the given number.
@@ -94,9 +123,17 @@ func (s *States[S]) outputOf(id int32) string {
 	return output
 }
 
-func (s *States[S]) inUse() int { return len(s.ids) }
+func (s *States[S]) numbered() int { return s.inUse }
 
 func (s *States[S]) retainStates(keep []bool) int {
 	s.retain(keep)
+	if !s.Table.Plain {
+		clear(s.shelves)
+		for id, used := range s.used {
+			if used {
+				s.shelves[s.Table.Traits[id].View].states++
+			}
+		}
+	}
 	return len(s.values)
 }

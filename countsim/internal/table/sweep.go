@@ -7,7 +7,7 @@ const firstSweep = 4000
 
 // Crowded reports whether enough states have been numbered for a Sweep to pay.
 func (t *Table) Crowded() bool {
-	return t.states.inUse() >= cmp.Or(t.sweepAt, min(firstSweep, t.MaxStates/2+1))
+	return t.states.numbered() >= cmp.Or(t.sweepAt, min(firstSweep, t.MaxStates/2+1))
 }
 
 // Sweep forgets the empty states, so that their numbers can be used again.
@@ -32,7 +32,7 @@ func (t *Table) Sweep(pin func(states, events []bool)) {
 	size := t.states.retainStates(states)
 	t.Count, t.Aside, t.Traits = t.Count[:size], t.Aside[:size], t.Traits[:size]
 	t.witness = [2]int32{}
-	kept := t.states.inUse()
+	kept := t.states.numbered()
 	t.sweepAt = min(max(firstSweep, t.growth(kept)), kept+(t.MaxStates-kept)/2+1)
 }
 

@@ -50,7 +50,7 @@ type Table struct {
 type untypedStates interface {
 	name(id int32) string
 	outputOf(id int32) string
-	inUse() int
+	numbered() int
 	retainStates(keep []bool) (size int)
 }
 
@@ -99,16 +99,22 @@ func (t *Table) Occupied(out []int32) []int32 {
 	return out
 }
 
-// Steps writes to out the state that each event leads to, bypassing the cache.
-func (t *Table) Steps(state int32, events, out []int32) {
-	t.rule.steps(state, events, out)
+// Row writes to out the state that each event leads to, bypassing the cache.
+// What out holds already, unless 0, is a guess, and saves looking the answer up where it is right.
+func (t *Table) Row(state int32, events, out []int32) {
+	t.rule.row(state, events, out)
 	t.call = call{}
 }
 
-// Column writes to out the state that one event leads to from each of states. What
-// out holds already, unless 0, is a guess, and saves looking the answer up where it is right.
+// Column is Row for one event and many states.
 func (t *Table) Column(states []int32, event int32, out []int32) {
 	t.rule.column(states, event, out)
+	t.call = call{}
+}
+
+// Steps is Row for a state of its own with each event.
+func (t *Table) Steps(states, events, out []int32) {
+	t.rule.steps(states, events, out)
 	t.call = call{}
 }
 

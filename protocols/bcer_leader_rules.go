@@ -28,6 +28,9 @@ func (v leaderView) heed(u leaderView) leaderView {
 	comparesScores := v.q == q3 || v.q == q5
 	if comparesScores {
 		u.set, u.coin = 0, noCoin
+		if u.q == q5 {
+			u.q = q3
+		}
 	}
 	if !comparesScores || u.score <= v.score {
 		u.score = 0

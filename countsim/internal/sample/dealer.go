@@ -70,8 +70,11 @@ func (d *Dealer) dealAbout(counts []int64, total, size int64, hand []int64) int6
 		return size
 	}
 	if len(counts) > shortVector {
-		share := float64(size) / float64(total)
+		share, miss := float64(size)/float64(total), float64(size-total/2)
 		if d.Approximate {
+			if miss*miss < float64(total) {
+				share = 0.5 // much the quickest, and the miss is only two standard deviations
+			}
 			return d.Thin(counts, share, hand)
 		}
 		if exact := (exactMeansBelow - 0.01) / float64(slices.Max(counts)); share <= mostThinnings*exact {

@@ -99,26 +99,45 @@ func (k majorityClock) view(v majorityAgent) majorityView {
 	}
 }
 
-// step is Algorithm 1 for agent v with partner u.
-func (k majorityClock) step(v majorityAgent, u majorityView) majorityAgent {
-	own := k.view(v)
-	v.backup = mnrsStep(v.backup, u.backup)
+// majorityEvent is what a meeting does to one agent, before its clock ticks.
+type majorityEvent struct {
+	vote                        opinion // from now on
+	backup                      fourState
+	double, done, fail, catchUp bool
+}
+
+// decide is Algorithm 1 for agent v with partner u, but for the clock. Most partners
+// come to the same event, which spares the engines trying each on every state.
+func (v majorityView) decide(u majorityView) majorityEvent {
+	e := majorityEvent{vote: v.vote, backup: mnrsStep(v.backup, u.backup), catchUp: v.phase < u.phase}
 	opposite := v.vote != noOpinion && v.vote == -u.vote
 	switch {
-	case v.failed || u.failed || !consistent(own, u) || opposite && (v.done || u.done):
-		return majorityAgent{failed: true, backup: v.backup}
+	case v.failed || u.failed || !consistent(v, u) || opposite && (v.done || u.done):
+		return majorityEvent{fail: true, backup: e.backup}
 	case v.done || u.done:
 		if v.vote == noOpinion {
-			v.vote, v.done = u.vote, true
+			e.vote, e.done = u.vote, true
 		}
-	case own.part == cancelling && u.part == cancelling && opposite:
-		v.vote = noOpinion
-	case own.canDouble && u.part == doubling && u.vote == noOpinion:
-		v.doubled = true
-	case u.canDouble && own.part == doubling && v.vote == noOpinion:
-		v.vote, v.doubled = u.vote, true
+	case v.part == cancelling && u.part == cancelling && opposite:
+		e.vote = noOpinion
+	case v.canDouble && u.part == doubling && u.vote == noOpinion:
+		e.double = true
+	case u.canDouble && v.part == doubling && v.vote == noOpinion:
+		e.vote, e.double = u.vote, true
 	}
-	if v.phase < u.phase {
+	return e
+}
+
+func meetVoters(a, b majorityView, _ *countsim.Dice) (majorityEvent, majorityEvent) {
+	return a.decide(b), b.decide(a)
+}
+
+func (k majorityClock) step(v majorityAgent, e majorityEvent) majorityAgent {
+	if e.fail {
+		return majorityAgent{failed: true, backup: e.backup}
+	}
+	v.vote, v.backup, v.doubled, v.done = e.vote, e.backup, v.doubled || e.double, v.done || e.done
+	if e.catchUp {
 		v.step = k.steps() - 1
 	}
 	return k.tick(v)
@@ -185,7 +204,7 @@ func bcerMajorityModel(in countsim.Input) (model countsim.Model[majorityAgent], 
 		return model, err
 	}
 	initial := func(o opinion) majorityAgent { return majorityAgent{vote: o, backup: strongly(o)} }
-	if model, err = majorityModel(in, initial, majorityAgent.answer, countsim.Viewed(clock.view, clock.step)); err != nil {
+	if model, err = majorityModel(in, initial, majorityAgent.answer, countsim.ViewedEvents(clock.view, meetVoters, clock.step)); err != nil {
 		return model, err
 	}
 

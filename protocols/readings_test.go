@@ -20,7 +20,7 @@ func TestMajorityReadings(t *testing.T) {
 		"a vote that was not doubled is done":   {agent{step: 1999, vote: forA}, agent{step: 1999}, agent{phase: 1, vote: forA, done: true}},
 		"the clock stops after the last phase":  {agent{phase: 11}, agent{phase: 11}, agent{phase: 11}},
 	} {
-		if got := clock.step(c.v, clock.view(c.u)); got != c.want {
+		if got := clock.step(c.v, clock.view(c.v).decide(clock.view(c.u))); got != c.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
 		}
 	}

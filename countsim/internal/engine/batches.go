@@ -86,7 +86,7 @@ func (e *Batches) Advance(job Job) (done Done) {
 	for {
 		e.states = e.matcher.States()
 		clear(t.Tally)
-		e.pool = e.matcher.Gather(match.InCount, e.pool)
+		e.pool = e.matcher.Gather(e.pool)
 		agents := job.Distance()
 		switch {
 		case agents == 0:
@@ -127,7 +127,7 @@ func (e *Batches) batch(length int64) {
 	e.drawn = nil
 	e.hand = match.Resize(e.hand, len(e.pool))
 	e.dealer.Deal(e.pool, t.N-int64(len(e.updated)), 2*e.delayed, e.hand)
-	e.matcher.Apply(e.hand, match.InCount, match.InCount)
+	e.matcher.Apply(e.hand, match.InCount)
 	for _, state := range e.updated {
 		if t.Count[state]++; t.Count[state] == 1 {
 			e.matcher.Wake(state)

@@ -51,7 +51,7 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 	for tau := 0.0; ; {
 		e.states = e.matcher.States()
 		clear(t.Tally)
-		e.resting = e.matcher.Gather(match.InCount, e.resting)
+		e.resting = e.matcher.Gather(e.resting)
 		views, _ := t.Sizes()
 		e.pace.observe(e.matcher, views, tau)
 		if job.Distance() == 0 || t.Liveliness() == 0 || job.over(done, t) {
@@ -78,23 +78,19 @@ func (e *MatchingLeap) leap(tau float64, limit int64, exactly bool, distance fun
 	agents := e.dealer.Thin(e.resting, tau/2, e.playing)
 	first := min(agents/2, limit)
 	e.dealer.Shift(e.playing, agents, agents-2*first, e.resting)
-	e.matcher.Apply(e.playing, match.InCount, match.SetAside)
+	e.matcher.Apply(e.playing, match.SetAside)
 
 	e.states = e.matcher.States()
-	e.met = e.matcher.Gather(match.SetAside, e.met)
+	e.met = e.matcher.TakeAside(e.met)
 	limit -= first
 	stop := distance() == 0
 	if tau == 1 && !exactly && !stop && first <= limit {
-		e.matcher.Apply(e.met, match.SetAside, match.InCount)
+		e.matcher.ApplyTaken(e.met)
 		return 2 * first, first
 	}
 
 	e.resting, e.playing, e.more = match.Resize(e.resting, len(e.states)), match.Resize(e.playing, len(e.states)), match.Resize(e.more, len(e.states))
-	for i, state := range e.states {
-		e.resting[i] = t.Count[state]
-		t.Count[state] += e.met[i]
-		t.Aside[state] = 0
-	}
+	match.Exchange(t.Count, e.states, e.resting, e.met)
 	if stop {
 		return first, first
 	}
@@ -112,6 +108,6 @@ func (e *MatchingLeap) leap(tau float64, limit int64, exactly bool, distance fun
 	} else {
 		e.dealer.Shift(e.resting, t.N-agents, 2*second-agents, e.playing)
 	}
-	e.matcher.Apply(e.playing, match.InCount, match.InCount)
+	e.matcher.Apply(e.playing, match.InCount)
 	return first + second, second
 }

@@ -17,6 +17,14 @@ func gather(out, counts []int64, states []int32) (sum int64) {
 	return sum
 }
 
+// Exchange copies the counts of states to before, and adds amounts to them.
+func Exchange(counts []int64, states []int32, before, amounts []int64) {
+	gather(before, counts, states)
+	for i, state := range states {
+		counts[state] = before[i] + amounts[i]
+	}
+}
+
 // withdraw subtracts amounts from the counts of states, and returns their sum.
 //
 //go:noinline

@@ -32,13 +32,18 @@ func (p Place) of(t *table.Table) []int64 {
 type Matcher interface {
 	// States brings the list up to date and returns it.
 	States() []int32
-	// Gather returns the counts at from, in buffer, and adds them to the table's tally.
-	Gather(from Place, buffer []int64) []int64
+	// Gather returns the counts, in buffer, and adds them to the table's tally.
+	Gather(buffer []int64) []int64
 	// ViewTotals reports the totals of the last Gather.
 	ViewTotals(report func(view int32, total int64))
-	// Apply takes an even number of participants away from one place and from the
-	// tally, pairs them at random, and adds their new states to another. It uses participants up.
-	Apply(participants []int64, from, to Place)
+	// Apply takes an even number of participants away from the counts and the tally,
+	// pairs them at random, and adds their new states to a place. It uses participants up.
+	Apply(participants []int64, to Place)
+	// TakeAside returns the agents that were set aside, in buffer, and adds them to the tally.
+	// They are then in neither place, until the caller puts them back or calls ApplyTaken.
+	TakeAside(buffer []int64) []int64
+	// ApplyTaken is Apply, to the counts, for all that TakeAside returned.
+	ApplyTaken(taken []int64)
 	// Wake says that a state has been given agents behind the matcher's back.
 	Wake(state int32)
 	// Sweep lets the table forget the states that the matcher no longer needs.

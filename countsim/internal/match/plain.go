@@ -4,12 +4,11 @@ import "github.com/census/census/countsim/internal/table"
 
 // plain is the Matcher for rules whose views are the states: each cell of the table goes straight to its states.
 type plain struct {
-	table    *table.Table
-	pairing  pairing
-	states   []int32
-	cells    []table.Cell
-	gathered Place
-	to       Place
+	table   *table.Table
+	pairing pairing
+	states  []int32
+	cells   []table.Cell
+	to      Place
 }
 
 func (m *plain) States() []int32 {
@@ -24,10 +23,17 @@ func (m *plain) States() []int32 {
 	return m.states
 }
 
-func (m *plain) Gather(from Place, buffer []int64) []int64 {
+func (m *plain) Gather(buffer []int64) []int64 { return m.gather(m.table.Count, buffer) }
+
+func (m *plain) TakeAside(buffer []int64) []int64 {
+	buffer = m.gather(m.table.Aside, buffer)
+	clear(m.table.Aside)
+	return buffer
+}
+
+func (m *plain) gather(counts, buffer []int64) []int64 {
 	t := m.table
-	counts := from.of(t)
-	buffer, m.gathered = Resize(buffer, len(m.states)), from
+	buffer = Resize(buffer, len(m.states))
 	for i, state := range m.states {
 		buffer[i] = counts[state]
 		t.Tally[t.Traits[state].Mark] += counts[state]
@@ -36,17 +42,21 @@ func (m *plain) Gather(from Place, buffer []int64) []int64 {
 }
 
 func (m *plain) ViewTotals(report func(view int32, total int64)) {
-	counts := m.gathered.of(m.table)
 	for _, state := range m.states {
-		report(state, counts[state])
+		report(state, m.table.Count[state])
 	}
 }
 
-func (m *plain) Apply(participants []int64, from, to Place) {
-	t := m.table
-	counts, total := from.of(t), int64(0)
+func (m *plain) Apply(participants []int64, to Place) {
+	withdraw(m.table.Count, m.states, participants)
+	m.play(participants, to)
+}
+
+func (m *plain) ApplyTaken(taken []int64) { m.play(taken, InCount) }
+
+func (m *plain) play(participants []int64, to Place) {
+	t, total := m.table, int64(0)
 	for i, state := range m.states {
-		counts[state] -= participants[i]
 		t.Tally[t.Traits[state].Mark] -= participants[i]
 		total += participants[i]
 	}

@@ -107,12 +107,28 @@ func (m *viewed) unlistIdle() {
 	slices.SortStableFunc(m.groups, func(a, b *group) int { return cmp.Compare(b.total, a.total) })
 }
 
-func (m *viewed) Gather(from Place, buffer []int64) []int64 {
-	counts := from.of(m.table)
+func (m *viewed) Gather(buffer []int64) []int64 {
 	buffer = Resize(buffer, len(m.states))
 	for _, g := range m.groups {
-		g.total = gather(buffer[g.start:], counts, g.states)
+		g.total = gather(buffer[g.start:], m.table.Count, g.states)
 		m.table.Tally[g.mark] += g.total
+	}
+	return buffer
+}
+
+func (m *viewed) TakeAside(buffer []int64) []int64 {
+	aside := m.table.Aside
+	buffer = Resize(buffer, len(m.states))
+	for _, g := range m.groups {
+		g.playing = gather(buffer[g.start:], aside, g.states)
+		m.table.Tally[g.mark] += g.playing
+	}
+	if len(aside) < 8*len(m.states) {
+		clear(aside)
+		return buffer
+	}
+	for _, state := range m.states {
+		aside[state] = 0
 	}
 	return buffer
 }
@@ -123,13 +139,23 @@ func (m *viewed) ViewTotals(report func(view int32, total int64)) {
 	}
 }
 
-func (m *viewed) Apply(participants []int64, from, to Place) {
+func (m *viewed) Apply(participants []int64, to Place) {
+	for _, g := range m.groups {
+		g.playing = withdraw(m.table.Count, g.states, participants[g.start:])
+	}
+	m.play(participants, to)
+}
+
+func (m *viewed) ApplyTaken(taken []int64) { m.play(taken, InCount) }
+
+// play makes the matching of participants whom the groups have counted as playing.
+func (m *viewed) play(participants []int64, to Place) {
 	t := m.table
 	m.applied++
 	m.playing = m.playing[:0]
 	total := int64(0)
 	for _, g := range m.groups {
-		if g.playing = withdraw(from.of(t), g.states, participants[g.start:]); g.playing > 0 {
+		if g.playing > 0 {
 			t.Tally[g.mark] -= g.playing
 			total += g.playing
 			m.playing = append(m.playing, g)

@@ -28,7 +28,7 @@ func NewDealer(s *Source, approximate bool) *Dealer {
 }
 
 // Few reports whether size items are best taken singly from so many entries.
-func Few(size int64, entries int) bool { return size <= 40+int64(entries)/3 }
+func Few(size int64, entries int) bool { return size <= 30+int64(entries)/7 }
 
 // Deal moves a uniformly chosen set of size items from counts, which add up to
 // total, to hand, whose old contents are lost.

@@ -6,7 +6,9 @@ const (
 	// shortVector is the length up to which one hypergeometric draw per entry beats anything cleverer.
 	shortVector = 16
 	// An exact deal may take this many thinnings, each light enough to be exact.
-	mostThinnings = 5
+	mostThinnings = 8
+	// tossUpTo is the mean count up to which tossing coins beats a hypergeometric draw per entry.
+	tossUpTo = 5000
 )
 
 // Dealer draws many items at once without replacement.
@@ -77,7 +79,12 @@ func (d *Dealer) dealAbout(counts []int64, total, size int64, hand []int64) int6
 			}
 			return d.Thin(counts, share, hand)
 		}
-		if exact := (exactMeansBelow - 0.01) / float64(slices.Max(counts)); share <= mostThinnings*exact {
+		most := slices.Max(counts)
+		exact := (exactMeansBelow - 0.01) / float64(most)
+		if share > 2*exact && total+8*most <= tossUpTo*int64(len(counts)) {
+			return d.Toss(counts, uint64(share*0x1p63)<<1, hand)
+		}
+		if share <= mostThinnings*exact {
 			return d.Thin(counts, min(share, exact), hand)
 		}
 	}

@@ -20,7 +20,7 @@ func TestDealsAreHypergeometric(t *testing.T) {
 				marked += full[i] * int64(i&1)
 			}
 			counts, hand := slices.Clone(full), slices.Clone(full)
-			for _, size := range []int64{1, 9, total / 25, total / 3, total * 9 / 10, total - 1} {
+			for _, size := range []int64{1, 9, total / 25, total / 3, total * 49 / 100, total * 9 / 10, total - 1} {
 				for name, deal := range map[string]func(){
 					"Deal":  func() { dealer.Deal(counts, total, size, hand) },
 					"Shift": func() { clear(hand); dealer.Shift(counts, total, size, hand) },

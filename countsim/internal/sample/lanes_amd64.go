@@ -55,3 +55,6 @@ func thinAVX512(lanes *[4][8]uint64, law *thinning, counts, hand *int64, n int, 
 
 //go:noescape
 func pairsAVX512(lanes *[4][8]uint64, out *Pair, want int, n, rejectFirst, rejectSecond uint64)
+
+//go:noescape
+func tossAVX512(lanes *[4][8]uint64, counts, hand *int64, n int, chance uint64)

@@ -1,6 +1,6 @@
 //go:build !purego
 
-// thinning.draw of thin.go, Pairs of lanes.go and the sums of urn.go, eight entries to a register.
+// thinning.draw of thin.go, Toss of toss.go, Pairs of lanes.go and the sums of urn.go, eight entries to a register.
 // No global is named here, so the code also links into notebook cells.
 
 #include "go_asm.h"
@@ -235,5 +235,65 @@ eight:
 	ADDQ      $64, DI
 	SUBQ      $8, CX
 	JNZ       eight
+	VZEROUPPER
+	RET
+
+// func tossAVX512(lanes *[4][8]uint64, counts, hand *int64, n int, chance uint64)
+//
+// Z11 the open items   Z12 those yet to toss   Z13 their heads   Z14 the hand
+TEXT ·tossAVX512(SB), NOSPLIT, $0-40
+	MOVQ   lanes+0(FP), AX
+	MOVQ   counts+8(FP), SI
+	MOVQ   hand+16(FP), DI
+	MOVQ   n+24(FP), CX
+	LOADLANES
+	VPXORQ Z5, Z5, Z5
+	CONSTANT(-1, Z16)
+	CONSTANT(64, Z17)
+
+eight:
+	MOVQ      chance+32(FP), BX
+	VMOVDQU64 (SI), Z11
+	VPXORQ    Z14, Z14, Z14
+
+digit:
+	TESTQ     BX, BX
+	JZ        settled
+	VPTESTMQ  Z11, Z11, K1
+	KORTESTB  K1, K1
+	JZ        settled
+	VMOVDQA64 Z11, Z12
+	VPXORQ    Z13, Z13, Z13
+
+word:
+	NEXT(Z8)
+	VPSLLVQ  Z12, Z16, Z9
+	VPANDNQ  Z8, Z9, Z9
+	VPOPCNTQ Z9, Z9
+	VPADDQ   Z9, Z13, Z13
+	VPCMPQ   $6, Z17, Z12, K1
+	VPSUBQ.Z Z17, Z12, K1, Z12
+	KORTESTB K1, K1
+	JNZ      word
+
+	MOVQ      BX, DX
+	SARQ      $63, DX
+	KMOVB     DX, K2
+	VPSUBQ    Z13, Z11, Z11
+	VPADDQ    Z11, Z14, K2, Z14
+	VMOVDQA64 Z13, Z11
+	ADDQ      BX, BX
+	JMP       digit
+
+settled:
+	VMOVDQU64 (SI), Z11
+	VPSUBQ    Z14, Z11, Z11
+	VMOVDQU64 Z11, (SI)
+	VMOVDQU64 Z14, (DI)
+	ADDQ      $64, SI
+	ADDQ      $64, DI
+	SUBQ      $8, CX
+	JNZ       eight
+	SAVELANES
 	VZEROUPPER
 	RET

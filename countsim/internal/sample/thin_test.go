@@ -33,22 +33,33 @@ func TestVectorAndPortableGiveTheSameNumbers(t *testing.T) {
 			if vector.Thin(counts, p, hand) != portable.Thin(others, p, otherHand) || !slices.Equal(hand, otherHand) || !slices.Equal(counts, others) {
 				t.Fatalf("they differ at p = %g", p)
 			}
+			for i := range counts {
+				counts[i] %= 700
+			}
+			others, chance := slices.Clone(counts), uint64(p*0x1p63)
+			if vector.Toss(counts, chance, hand) != portable.Toss(others, chance, otherHand) || !slices.Equal(hand, otherHand) || !slices.Equal(counts, others) {
+				t.Fatalf("their tosses differ at p = %g", p/2)
+			}
 		}
 	})
 }
 
-// thinned returns single draws from Thin, which makes them a vector at a time.
-func thinned(r *Lanes, count int64, p float64) func() int64 {
+// singly returns single draws from a sampler that makes them a vector at a time.
+func singly(count int64, sampler func(counts, hand []int64)) func() int64 {
 	var hand []int64
 	return func() int64 {
 		if len(hand) == 0 {
 			hand = make([]int64, 1001)
-			r.Thin(slices.Repeat([]int64{count}, len(hand)), p, hand)
+			sampler(slices.Repeat([]int64{count}, len(hand)), hand)
 		}
 		k := hand[0]
 		hand = hand[1:]
 		return k
 	}
+}
+
+func thinned(r *Lanes, count int64, p float64) func() int64 {
+	return singly(count, func(counts, hand []int64) { r.Thin(counts, p, hand) })
 }
 
 type thinCase struct {
@@ -61,6 +72,22 @@ func TestSmallThinningsAreExact(t *testing.T) {
 	for _, c := range []thinCase{{1, 0.5}, {64, 0.5}, {65, 0.5}, {128, 0.5}, {1, 0.3}, {31, 0.499}, {100, 0.9}, {1e12, 1e-14}, {1e12, 15e-12}} {
 		if v := binomialLaw(c.count, c.p).pValue(300_000, thinned(r, c.count, c.p)); v < goodness.Level {
 			t.Errorf("%+v: p-value %g", c, v)
+		}
+	}
+}
+
+func TestTossesAreExact(t *testing.T) {
+	r := NewLanes(NewSource(3))
+	for _, c := range []thinCase{{1, 0.3}, {64, 0.5}, {65, 0.75}, {129, 0.999}, {700, 1e-3}, {4000, 0.03}} {
+		tossed := func(p float64) func() int64 {
+			return singly(c.count, func(counts, hand []int64) { r.Toss(counts, uint64(p*0x1p64), hand) })
+		}
+		law := binomialLaw(c.count, c.p)
+		if v := law.pValue(300_000, tossed(c.p)); v < goodness.Level {
+			t.Errorf("%+v: p-value %g", c, v)
+		}
+		if v := law.pValue(300_000, tossed(0.97*c.p)); v >= goodness.Level {
+			t.Errorf("%+v: a chance 3%% too low passed, with p-value %g", c, v)
 		}
 	}
 }

@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"slices"
+
+	"github.com/census/census/countsim/internal/match"
 	"github.com/census/census/countsim/internal/sample"
 	"github.com/census/census/countsim/internal/table"
 )
@@ -13,7 +16,7 @@ const (
 
 const (
 	blockLength = 1024
-	lookAhead   = 48 // how many pairs ahead the assembly prefetches
+	lookAhead   = 64 // how many pairs ahead the assembly prefetches
 )
 
 // Agents is the exact engine that keeps the state of every agent.
@@ -28,6 +31,7 @@ type Agents struct {
 	agents    []uint16
 	shortcuts shortcuts
 	pairs     []sample.Pair
+	used      int // of pairs
 	moves     []move
 }
 
@@ -58,6 +62,9 @@ func AgentsCost(t *table.Table, shape Shape) float64 {
 	}
 	if t.Plain && shape.States > 400 {
 		cost += 5
+	}
+	if !t.Plain && shape.Views*shape.States > 1<<18 {
+		cost += 25 // most steps are not among the shortcuts yet
 	}
 	return cost + uncachedCost(t)
 }
@@ -103,11 +110,9 @@ func (e *Agents) Advance(job Job) (done Done) {
 // block makes up to length interactions, and stops if a condition holds.
 func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 	t := e.table
-	if len(e.moves) < length {
-		e.moves, e.pairs = make([]move, length), make([]sample.Pair, length+max(lookAhead, sample.PairsSlack))
-	}
-	pairs, moves := e.pairs[:length], e.moves[:length]
-	e.lanes.Pairs(uint32(t.N), pairs)
+	pairs := e.nextPairs(length)
+	e.moves = match.Resize(e.moves, length)
+	moves = e.moves
 	meet := meetViewed
 	if t.Plain {
 		meet = meetPlain
@@ -133,6 +138,14 @@ func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 		}
 	}
 	return moves, false
+}
+
+// nextPairs returns so many pairs. The next block's first follow them, so that the loop can prefetch their agents.
+func (e *Agents) nextPairs(length int) []sample.Pair {
+	drawn := copy(e.pairs, e.pairs[e.used:])
+	e.pairs, e.used = slices.Grow(e.pairs[:drawn], length+lookAhead+sample.PairsSlack)[:length+lookAhead], length
+	e.lanes.Pairs(uint32(e.table.N), e.pairs[drawn:])
+	return e.pairs[:length]
 }
 
 // throughLastChange returns the number of moves up to the last that changed a count.

@@ -17,6 +17,8 @@ import (
 type Batches struct {
 	// Length is the number of interactions in a batch, away from any stop.
 	Length int64
+	// Priced is the length for which the job's Cost holds.
+	Priced int64
 
 	table      *table.Table
 	random     *sample.Source
@@ -39,7 +41,7 @@ type Batches struct {
 // though a stop could fall inside it. Else a run that stays one agent from a stop could not batch at all.
 const batchGrain = 1e-4
 
-// NewBatches returns the engine. Set Length before Advance.
+// NewBatches returns the engine. Set Length and Priced before Advance.
 func NewBatches(t *table.Table, random *sample.Source) *Batches {
 	dealer := sample.NewDealer(random, false)
 	return &Batches{table: t, random: random, dealer: dealer, matcher: match.New(t, dealer), collisions: sample.NewCollisions(t.N)}
@@ -56,7 +58,7 @@ func BestBatch(t *table.Table, shape Shape, longest float64) (length int64, cost
 	longest = max(1, min(longest, n/40))
 	cost = math.Inf(1)
 	for pairs := min(longest, math.Sqrt(n)); ; pairs = min(longest, pairs*1.25) {
-		work := dealCost(states, 2*pairs, false) + 3*states + matchingCost(t, shape, pairs, false) + collision*2*pairs*pairs/n
+		work := dealCost(states, n, 2*pairs, false) + 3*states + matchingCost(t, shape, pairs, false) + collision*2*pairs*pairs/n
 		if work/pairs < cost {
 			length, cost = int64(pairs), work/pairs
 		}
@@ -102,7 +104,7 @@ func (e *Batches) Advance(job Job) (done Done) {
 		length = min(float64(e.Length), job.Interactions-done.Interactions, LongestBatch(t, job.Shape, agents, job.Elapsed+done.Interactions))
 		e.batch(int64(length))
 		done.Interactions += length
-		done.Work += job.Cost * max(length, float64(e.Length)/2)
+		done.Work += job.Cost * max(length, float64(e.Priced)/2)
 	}
 }
 

@@ -56,13 +56,15 @@ type chooser struct {
 	surveyor engine.Surveyor
 
 	work, nextReview, lastSwitch float64
-	leapt, mayLeap               bool
+	leapt                        bool
+	// patience is the exact work, done and foreseen, past which this run considers leaps.
+	patience float64
 	// exactWork is what exact engines would have done of the run, at exactCost an interaction.
 	exactWork, exactCost float64
 }
 
 func newChooser(t *table.Table, random *sample.Source, o Options) *chooser {
-	return &chooser{table: t, random: random, allowed: o.Engines, tolerance: o.Tolerance, restless: o.Restless}
+	return &chooser{table: t, random: random, allowed: o.Engines, tolerance: o.Tolerance, restless: o.Restless, patience: patience}
 }
 
 func (c *chooser) reset() { c.kind, c.current, c.nextReview = 0, nil, 0 }
@@ -112,7 +114,7 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	switch {
 	case c.leapt || c.allowed&Exact == 0:
 		offers = append(offers, c.leapOffers(math.Inf(1))...)
-	case c.mayLeap || c.work+c.exactCost*ahead > patience:
+	case c.work+c.exactCost*ahead > c.patience:
 		offers = append(offers, c.leapOffers(c.exactCost/firstLeapGain)...)
 	}
 	best := c.cheapest(offers)
@@ -132,6 +134,7 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	c.cost = best.cost
 	if batches, ok := c.current.(*engine.Batches); ok {
 		batches.Length = batchLength
+		batches.Priced, _ = engine.BestBatch(t, c.shape, longest)
 	}
 }
 

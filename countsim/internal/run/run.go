@@ -145,7 +145,7 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 			return Interrupted
 		}
 		if !r.begun {
-			r.chooser.mayLeap, r.begun = r.pilot(ctx, limit), true
+			r.chooser.patience, r.begun = r.pilot(ctx, limit), true
 		}
 		checkpoint := r.nextCheckpoint()
 		r.clock.open(min(checkpoint, limit))

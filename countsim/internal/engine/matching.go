@@ -25,7 +25,7 @@ type MatchingLeap struct {
 // NewMatchingLeap returns the engine.
 func NewMatchingLeap(t *table.Table, random *sample.Source, tolerance float64) *MatchingLeap {
 	dealer := sample.NewDealer(random, true)
-	return &MatchingLeap{table: t, dealer: dealer, matcher: match.New(t, dealer), pace: newPace(tolerance)}
+	return &MatchingLeap{table: t, dealer: dealer, matcher: match.New(t, dealer), pace: newPace(tolerance, t.N)}
 }
 
 // Tau returns the length that leaps now have.

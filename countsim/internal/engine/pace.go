@@ -12,12 +12,12 @@ import (
 // of its length. With tolerance ε, pace holds the mean of (λτ)² over the run to ε²:
 // calm stretches earn credit that a burst may spend, up to λτ = 4ε.
 type pace struct {
-	tolerance float64
-	rate      float64 // λ, remembered for a while: the scarce tail of a change does not show above noise
-	credit    float64
-	leaps     int
-	before    []int64 // by view, at the last observation
-	after     []int64
+	tolerance          float64
+	rate               float64 // λ, remembered for a while: the scarce tail of a change does not show above noise
+	credit             float64
+	leaps, parityEvery int
+	before             []int64 // by view, at the last observation
+	after              []int64
 }
 
 const (
@@ -27,10 +27,14 @@ const (
 	understated = 1.5
 	maxBurst    = 4
 	// In a leap of length 1 an agent takes no step or two, so it would keep its parity for ever.
-	parityEvery = 32
+	// Every so many leaps one is shorter. It must be much more often than two given agents meet.
+	mostParityEvery = 32
+	agentsPerParity = 300
 )
 
-func newPace(tolerance float64) pace { return pace{tolerance: tolerance, rate: 1} }
+func newPace(tolerance float64, n int64) pace {
+	return pace{tolerance: tolerance, rate: 1, parityEvery: int(min(1+n/agentsPerParity, mostParityEvery))}
+}
 
 // usual returns the length that the rate and the credit allow.
 func (p *pace) usual() float64 {
@@ -44,7 +48,7 @@ func (p *pace) usual() float64 {
 
 // next returns the length of the next leap.
 func (p *pace) next() float64 {
-	if p.leaps++; p.leaps%parityEvery == 0 {
+	if p.leaps++; p.leaps%p.parityEvery == 0 {
 		return min(p.usual(), 0.5)
 	}
 	return p.usual()

@@ -11,7 +11,7 @@ import (
 // Limits of the agent array, which keeps each agent's state in 16 bits.
 const (
 	MaxAgents      = 1 << 25
-	MaxAgentStates = 1<<16 - 2*table.MaxOutcomes - 2 // one more meeting cannot overflow
+	MaxAgentStates = 1<<16 - 4*table.MaxOutcomes - 2 // one more meeting, asked in both orders, cannot overflow
 )
 
 const (

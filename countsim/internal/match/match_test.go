@@ -1,0 +1,219 @@
+package match
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/census/census/countsim/internal/goodness"
+	"github.com/census/census/countsim/internal/sample"
+	"github.com/census/census/countsim/internal/table"
+	"gonum.org/v1/gonum/stat"
+)
+
+// agent has a rank that partners see, and an age that they do not.
+type agent struct{ rank, age int }
+
+// game is a rule in which the lower rank takes the higher. An even rank then starts
+// its age again, which makes its classes uniform, and an odd one does not.
+type game struct {
+	// lopsided lets rank 2 ignore rank 3 when it initiates, and lucky lets rank 1 do so half of the time.
+	lopsided, lucky, plain bool
+}
+
+func (g game) meet(a, b int, ignores func() bool) (int, int) {
+	if g.lopsided && a == 2 && b == 3 || g.lucky && a == 1 && b == 3 && ignores() {
+		return a, b
+	}
+	return max(a, b), max(a, b)
+}
+
+func step(v agent, rank int) agent {
+	if rank > v.rank && v.rank%2 == 0 {
+		return agent{rank: rank}
+	}
+	return agent{rank, v.age + 1}
+}
+
+func (g game) play(a, b agent, ignores func() bool) (agent, agent) {
+	x, y := g.meet(a.rank, b.rank, ignores)
+	return step(a, x), step(b, y)
+}
+
+func (g game) states() *table.States[agent] {
+	coin := func(dice *table.Dice) func() bool {
+		return func() bool { return dice.Throw(2, func(int) float64 { return 0.5 }) == 0 }
+	}
+	if g.plain {
+		return table.New(table.Plain(func(a, b agent, dice *table.Dice) (agent, agent) { return g.play(a, b, coin(dice)) }), nil)
+	}
+	meet := func(a, b int, dice *table.Dice) (int, int) { return g.meet(a, b, coin(dice)) }
+	return table.New(table.Viewed(func(v agent) int { return v.rank }, meet, step), nil)
+}
+
+// matchings returns a function that matches all the agents and returns what they become.
+// It starts from a new table every so many calls, so that both cold and warm caches are tried.
+func (g game) matchings(agents []agent, approximate bool, renewEvery int) func() map[agent]int64 {
+	dealer, calls := sample.NewDealer(sample.NewSource(1), approximate), 0
+	var states *table.States[agent]
+	var m Matcher
+	return func() map[agent]int64 {
+		if calls++; calls%renewEvery == 1 {
+			states = g.states()
+			m = New(states.Table, dealer)
+		}
+		t := states.Table
+		clear(t.Count)
+		for _, v := range agents {
+			id := states.ID(v)
+			t.Count[id]++
+			m.Wake(id)
+		}
+		m.States()
+		m.Apply(m.Gather(nil), InCount)
+		// Only listed states are read, so one that was not woken loses its agents.
+		after := map[agent]int64{}
+		for _, state := range m.States() {
+			if t.Count[state] > 0 {
+				after[states.Value(state)] = t.Count[state]
+			}
+		}
+		return after
+	}
+}
+
+// enumerate adds up the chances of all that a matching of the agents can end in.
+func (g game) enumerate(agents, done []agent, chance float64, chances map[string]float64) {
+	if len(agents) == 0 {
+		counts := map[agent]int64{}
+		for _, v := range done {
+			counts[v]++
+		}
+		chances[fmt.Sprint(counts)] += chance
+		return
+	}
+	for j := 1; j < len(agents); j++ {
+		rest := slices.Concat(agents[1:j], agents[j+1:])
+		for _, pair := range [][2]agent{{agents[0], agents[j]}, {agents[j], agents[0]}} {
+			for _, heads := range []bool{false, true} {
+				x, y := g.play(pair[0], pair[1], func() bool { return heads })
+				g.enumerate(rest, append(done, x, y), chance/float64(4*(len(agents)-1)), chances)
+			}
+		}
+	}
+}
+
+var games = []game{
+	{}, {lopsided: true}, {lucky: true}, {plain: true}, {plain: true, lopsided: true}, {plain: true, lucky: true},
+}
+
+func TestSmallMatchingsAreUniform(t *testing.T) {
+	agents := []agent{{1, 0}, {1, 5}, {2, 1}, {2, 3}, {2, 3}, {3, 0}, {3, 0}, {3, 7}}
+	pValue := func(g, law game, renewEvery int) float64 {
+		chances, next := map[string]float64{}, g.matchings(agents, false, renewEvery)
+		law.enumerate(agents, nil, 1, chances)
+		return goodness.PValue(goodness.Draws(6000, func() string { return fmt.Sprint(next()) }), chances)
+	}
+	for _, g := range games {
+		for _, renewEvery := range []int{2, 1000} {
+			if v := pValue(g, g, renewEvery); v < goodness.Level {
+				t.Errorf("%+v, renewed every %d: p-value %g", g, renewEvery, v)
+			}
+		}
+	}
+	if v := pValue(game{}, game{lucky: true}, 1000); v >= goodness.Level {
+		t.Errorf("a rule without its luck passed, with p-value %g", v)
+	}
+}
+
+// With many views, full and nearly empty, a matching must agree with a shuffle of the agents.
+func TestLargeMatchingsAgreeWithAShuffle(t *testing.T) {
+	const draws = 400
+	random := rand.New(rand.NewPCG(1, 2))
+	agents := make([]agent, 6000)
+	for i := range agents {
+		agents[i] = agent{int(random.ExpFloat64() * 18), random.IntN(20)}
+	}
+	shuffled := func(g game, moved int) func() map[agent]int64 {
+		return func() map[agent]int64 {
+			order, after := slices.Clone(agents), map[agent]int64{}
+			slices.SortFunc(order[moved:], func(a, b agent) int { return a.rank - b.rank })
+			random.Shuffle(moved, func(i, j int) { order[i], order[j] = order[j], order[i] })
+			for i := 0; i < len(order); i += 2 {
+				x, y := g.play(order[i], order[i+1], func() bool { return random.IntN(2) == 0 })
+				after[x]++
+				after[y]++
+			}
+			return after
+		}
+	}
+	features := []func(agent) int{
+		func(agent) int { return 1 }, func(v agent) int { return v.rank }, func(v agent) int { return v.age },
+		func(v agent) int { return v.rank * v.age % 3 }, func(v agent) int { return max(0, 3-v.rank) },
+	}
+	sums := func(next func() map[agent]int64) [][draws]float64 {
+		all := make([][draws]float64, len(features))
+		for draw := range draws {
+			for v, count := range next() {
+				for i, feature := range features {
+					all[i][draw] += float64(feature(v) * int(count))
+				}
+			}
+		}
+		return all
+	}
+	agree := func(a, b [][draws]float64) bool {
+		for i := range a {
+			mean, variance := stat.MeanVariance(a[i][:], nil)
+			otherMean, otherVariance := stat.MeanVariance(b[i][:], nil)
+			if math.Abs(mean-otherMean) > 4.5*math.Sqrt((variance+otherVariance)/draws) ||
+				math.Abs(variance-otherVariance) > 4.5*(variance+otherVariance)/math.Sqrt(draws) {
+				return false
+			}
+		}
+		return true
+	}
+	for _, g := range games[:3] {
+		want := sums(shuffled(g, len(agents)))
+		for _, approximate := range []bool{false, true} {
+			if !agree(sums(g.matchings(agents, approximate, 150)), want) {
+				t.Errorf("%+v, approximate %v: the matching differs from a shuffle", g, approximate)
+			}
+		}
+		if agree(sums(shuffled(g, len(agents)*98/100)), want) {
+			t.Errorf("%+v: a shuffle that leaves 2%% of the agents out passed", g)
+		}
+	}
+}
+
+func TestInboxesAddUpWithAndWithoutTheMatrix(t *testing.T) {
+	const views, events = 11, 5
+	states := game{}.states()
+	for rank := range events {
+		states.Table.Moves(states.ID(agent{rank: rank}), states.ID(agent{}))
+	}
+	in, random := inboxes{table: states.Table}, rand.New(rand.NewPCG(1, 2))
+	for _, pairs := range []int64{1, 1e6, 1, 1e6} {
+		in.reset(views, pairs)
+		var want [views][events + 1]int64
+		for range 2000 {
+			i, event, count := random.IntN(views), 1+random.Int32N(events), 1+random.Int64N(9)
+			in.add(i, event, count)
+			want[i][event] += count
+		}
+		for i := range views {
+			if size := len(in.boxes[i]); size > 8*events {
+				t.Errorf("a box has grown to %d receipts", size)
+			}
+			var got [events + 1]int64
+			for _, r := range in.take(i) {
+				got[r.event] = r.count
+			}
+			if got != want[i] {
+				t.Errorf("%d pairs: view %d got %v, want %v", pairs, i, got, want[i])
+			}
+		}
+	}
+}

@@ -12,45 +12,76 @@ const (
 	// pilotStates is the most start states for which setting up twice goes unnoticed.
 	pilotStates    = 2000
 	pilotTolerance = 0.5
-	// The pilots give up once their work passes pilotAllowance plus this share of one run's exact work.
-	pilotShare     = 0.2
+	// Pilots give up once their work passes pilotAllowance plus a share of one run's exact work.
 	pilotAllowance = 2e5
-	// Times can vary greatly from run to run, so pilots are repeated while that is cheap,
-	// unless they are this many times within patience.
-	pilotSpread = 30
+	firstShare     = 0.2
+	// If they did, they get a larger share once the run itself has done so much work.
+	secondLook  = patience / 10
+	secondShare = 0.5
+	// Times can vary greatly from run to run, so pilots are repeated while that
+	// is cheap, unless they are pilotSpread times within patience.
+	pilotSpread = 200
 	mostPilots  = 16
 	repeatShare = 0.05
-	// trust is how many times its patience a run keeps exact for, if its pilots ended within it.
+	// A run stays exact until it has outlasted its pilots so many times over.
 	// Leaping late gives neither an exact result nor a quick one.
-	trust = 4
+	trust = 3
 )
 
-// pilot returns the run's patience: none if an exact run up to limit would be too long.
-// It finds that out by rough runs of its own, which add up what exact engines would have cost.
+// consultPilots sets the run's patience, at its start and perhaps once more.
+func (r *Run) consultPilots(ctx context.Context, limit float64) {
+	c, share := r.chooser, firstShare
+	switch {
+	case r.options.Engines != Auto || r.pilots == settled:
+		return
+	case r.Table.N < pilotFrom:
+		r.pilots, c.patience = settled, trust*patience
+		return
+	case r.pilots == unasked && len(r.Table.Count) > pilotStates:
+		r.pilots = settled
+		return
+	case r.pilots == unasked:
+		r.pilots = undecided
+	case c.work < secondLook:
+		return
+	default:
+		r.pilots, share = settled, secondShare
+	}
+	switch longest, ended := r.pilot(ctx, limit, share); {
+	case longest > patience:
+		r.pilots, c.patience = settled, 0
+	case ended:
+		// The chooser expects a run to go on for as long again.
+		r.pilots, c.patience = settled, max(patience/2, 2*trust*longest)
+	}
+}
+
+// pilotStage is how far a run is with its pilots.
+type pilotStage int
+
+const (
+	unasked pilotStage = iota
+	undecided
+	settled
+)
+
+// pilot makes rough runs up to limit, which add up what exact engines would have cost.
+// It returns the most that one did, and whether any got to its end.
 //
 // The rough runs have other seeds and are thrown away. Keeping one when it was long,
 // and starting again when it was short, would bias the times.
-func (r *Run) pilot(ctx context.Context, limit float64) float64 {
-	if r.options.Engines != Auto || r.Table.N < pilotFrom || len(r.Table.Count) > pilotStates {
-		return patience
-	}
-	seeds := sample.NewSource(^r.options.Seed)
-	var spent, longest float64
-	for i := range mostPilots {
+func (r *Run) pilot(ctx context.Context, limit, share float64) (longest float64, anyEnded bool) {
+	seeds, spent := sample.NewSource(^r.options.Seed), 0.0
+	for range mostPilots {
 		rough, ended := r.roughly(ctx, seeds.Uint64(), limit, func(c *chooser) bool {
-			return c.exactWork > patience || spent+c.work > pilotAllowance+pilotShare*max(longest, c.exactWork)
+			return c.exactWork > patience || spent+c.work > pilotAllowance+share*max(longest, c.exactWork)
 		})
-		spent, longest = spent+rough.work, max(longest, rough.exactWork)
-		switch {
-		case longest > patience:
-			return 0
-		case !ended && i == 0:
-			return patience / 2 // nothing is known, so a long run should not wait long for its leaps
-		case !ended || longest < patience/pilotSpread || spent > repeatShare*longest:
-			return trust * patience
+		spent, longest, anyEnded = spent+rough.work, max(longest, rough.exactWork), anyEnded || ended
+		if !ended || longest > patience || longest < patience/pilotSpread || spent > repeatShare*longest {
+			break
 		}
 	}
-	return trust * patience
+	return longest, anyEnded
 }
 
 // roughly makes one rough run, until it ends or enough says so, and returns the account of its work.

@@ -62,7 +62,7 @@ type Run struct {
 	clock       clock
 	interval    float64
 	chooser     *chooser
-	begun       bool // the population is no longer at its start
+	pilots      pilotStage
 }
 
 // New starts a run at time 0.
@@ -123,7 +123,7 @@ func (r *Run) SetUntil(name string) error {
 func (r *Run) Changed() {
 	r.clock.resize(r.Table.N)
 	r.chooser.reset()
-	r.Reached, r.begun = "", true
+	r.Reached, r.pilots = "", settled // pilots know only the start
 }
 
 // Advance runs until a stop holds, the population is silent, time reaches limit or ctx ends.
@@ -144,9 +144,7 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 		case ctx.Err() != nil:
 			return Interrupted
 		}
-		if !r.begun {
-			r.chooser.patience, r.begun = r.pilot(ctx, limit), true
-		}
+		r.consultPilots(ctx, limit)
 		checkpoint := r.nextCheckpoint()
 		r.clock.open(min(checkpoint, limit))
 		r.clock.close(r.fillSegment(ctx, limit))

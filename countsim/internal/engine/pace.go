@@ -12,12 +12,13 @@ import (
 // of its length. With tolerance ε, pace holds the mean of (λτ)² over the run to ε²:
 // calm stretches earn credit that a burst may spend, up to λτ = 4ε.
 type pace struct {
-	tolerance          float64
-	rate               float64 // λ, remembered for a while: the scarce tail of a change does not show above noise
-	credit             float64
-	leaps, parityEvery int
-	before             []int64 // by view, at the last observation
-	after              []int64
+	tolerance   float64
+	rate        float64 // λ, remembered for a while: the scarce tail of a change does not show above noise
+	credit      float64
+	leaps       int
+	parityEvery int
+	before      []int64 // by view, at the last observation
+	after       []int64
 }
 
 const (
@@ -27,7 +28,7 @@ const (
 	understated = 1.5
 	maxBurst    = 4
 	// In a leap of length 1 an agent takes no step or two, so it would keep its parity for ever.
-	// Every so many leaps one is shorter. It must be much more often than two given agents meet.
+	// So every few leaps one is shorter: much more often than two given agents meet.
 	mostParityEvery = 32
 	agentsPerParity = 300
 )

@@ -1,6 +1,6 @@
 package match
 
-// These loops visit every listed state in every matching. Those that store take
+// These are the inner loops of every matching. Those that store take
 // four states at a time: many processors hold back a load until all earlier stores
 // know their addresses, and this way the addresses are there in time.
 

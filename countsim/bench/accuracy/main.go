@@ -1,60 +1,31 @@
 // Accuracy measures the error of the leaps against exact runs for every
 // catalogue protocol, and prints the Markdown tables of docs/engines.md.
 //
-//	go run ./countsim/bench/accuracy             about twelve minutes of one core
-//	go run ./countsim/bench/accuracy -effort 10  ten times the trials
+//	go run ./countsim/bench/accuracy                  about an hour of two cores
+//	go run ./countsim/bench/accuracy -only ladder     one table
+//	go run ./countsim/bench/accuracy -only voter,dv -effort 10
 package main
 
 import (
 	"context"
 	"flag"
 	"fmt"
-	"math"
+	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
-
-	"github.com/census/census/countsim"
-	"github.com/census/census/countsim/sweep"
-	"github.com/census/census/protocols"
 )
-
-type workload struct {
-	protocol   countsim.Protocol
-	n          int64
-	trials     int
-	tolerances []float64
-}
-
-// workloads have the largest n at which their exact trials take about half a minute.
-func workloads() []workload {
-	ladder, usual := []float64{1, 0.5, 0.25, 0.125, 0.0625}, []float64{0.5, 0.125}
-	return []workload{
-		{protocols.Broadcast(), 1e4, 20_000, ladder},
-		{protocols.ApproximateMajority().With("a", 5050), 1e4, 10_000, ladder},
-		{protocols.Broadcast(), 1e8, 300, usual},
-		{protocols.ApproximateMajority().With("a", 5_001_581), 1e7, 500, usual},
-		{protocols.BCERMajority(), 1e5, 3, usual[1:]},
-		{protocols.BCERLeader(), 1e5, 3, usual[1:]},
-		{protocols.BCERLeaderCombined(), 1e3, 20, usual[1:]},
-		{protocols.MNRS(), 1e5, 400, usual},
-		{protocols.DV(), 1e5, 400, usual},
-		{protocols.SplitJoin(), 1e5, 100, usual},
-		{protocols.AVC(), 1e5, 200, usual},
-		{protocols.AAEMajority(), 1e5, 30, usual},
-		{protocols.Voter(), 1e4, 400, usual},
-		{protocols.AGLeader(), 1e5, 200, usual},
-		{protocols.LotteryLeader(), 1e3, 1500, usual},
-		{protocols.PairwiseLeader(), 1e6, 1200, usual},
-		{protocols.ParityLeader(), 1e4, 400, usual},
-	}
-}
 
 func main() {
 	effort := flag.Float64("effort", 1, "multiplies the numbers of trials")
+	only := flag.String("only", "", "the protocols, or the tables (ladder, precise, largest), with commas between")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := measure(ctx, *effort)
+	chosen, err := choose(tables(), *only)
+	if err == nil {
+		err = measure(ctx, os.Stdout, chosen, *effort)
+	}
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "accuracy:", err)
@@ -62,37 +33,46 @@ func main() {
 	}
 }
 
-func measure(ctx context.Context, effort float64) error {
-	fmt.Println("| protocol | n | trials | tolerance | exact mean | error of the mean, % | of the sd, % | outcomes, exact → leap, % |")
-	fmt.Println("|---|---|---|---|---|---|---|---|")
-	for _, w := range workloads() {
-		trials := max(2, int(float64(w.trials)*effort))
-		plan := sweep.Plan{Protocols: []countsim.Protocol{w.protocol}, Sizes: []int64{w.n}, Trials: trials, Seed: 1}
-		comparison, err := sweep.Compare(ctx, plan, w.tolerances...)
-		if err != nil {
-			return err
+// choose keeps the workloads whose table or protocol is in a list, or all if it is empty.
+func choose(all []table, list string) (chosen []table, err error) {
+	if list == "" {
+		return all, nil
+	}
+	names, known := strings.Split(list, ","), map[string]bool{}
+	for _, t := range all {
+		known[t.name] = true
+		t.workloads = slices.DeleteFunc(t.workloads, func(w workload) bool {
+			protocol := w.protocol.Info().Name
+			known[protocol] = true
+			return !slices.Contains(names, t.name) && !slices.Contains(names, protocol)
+		})
+		if len(t.workloads) > 0 {
+			chosen = append(chosen, t)
 		}
-		for _, tolerance := range w.tolerances {
-			fmt.Printf("| %v | %.0e | %d | %v | %s |\n", w.protocol, float64(w.n), trials, tolerance, errorCells(comparison, tolerance))
+	}
+	for _, name := range names {
+		if !known[name] {
+			return nil, fmt.Errorf("%q is neither a table nor a catalogue protocol", name)
+		}
+	}
+	return chosen, nil
+}
+
+func measure(ctx context.Context, out io.Writer, tables []table, effort float64) error {
+	for _, t := range tables {
+		fmt.Fprintf(out, "\n### %s\n\n", t.title)
+		fmt.Fprintln(out, "| protocol | n | trials | tolerance | exact mean | error of the mean, % | of the sd, % | outcomes, exact → leap, % |")
+		fmt.Fprintln(out, "|---|---|---|---|---|---|---|---|")
+		for _, w := range t.workloads {
+			w.trials = max(2, int(float64(w.trials)*effort))
+			differences, err := w.compare(ctx, t.tolerances)
+			if err != nil {
+				return err
+			}
+			for _, tolerance := range t.tolerances {
+				fmt.Fprintf(out, "| %s | %g | %d | %v | %s |\n", w.protocol.Info().Name, float64(w.n), w.trials, tolerance, errorCells(differences, tolerance))
+			}
 		}
 	}
 	return nil
-}
-
-func errorCells(c *sweep.Comparison, tolerance float64) string {
-	var mean, spread string
-	var outcomes []string
-	for _, d := range c.Differences {
-		value, margin := 100*d.Error.Value, 100*math.Max(d.Error.High-d.Error.Value, d.Error.Value-d.Error.Low)
-		switch {
-		case d.Tolerance != tolerance:
-		case d.Quantity == "mean":
-			mean = fmt.Sprintf("%.5g | %+.2f ± %.2f", d.Exact, value, margin)
-		case d.Quantity == "sd":
-			spread = fmt.Sprintf("%+.0f ± %.0f", value, margin)
-		default:
-			outcomes = append(outcomes, fmt.Sprintf("%s %.3g → %.3g", strings.TrimPrefix(d.Quantity, "output "), 100*d.Exact, 100*d.Leap))
-		}
-	}
-	return mean + " | " + spread + " | " + strings.Join(outcomes, "; ")
 }

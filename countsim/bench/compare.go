@@ -37,6 +37,8 @@ type question struct {
 type answer struct {
 	measurement
 	err error
+	// all holds the seconds of every run of which this is the median.
+	all []float64
 }
 
 // median measures a job with so many seeds, or with one if that run is cut off.
@@ -59,8 +61,12 @@ func (b *bench) median(ctx context.Context, who string, w worker, j job, seeds i
 		runs = append(runs, a)
 	}
 	slices.SortFunc(runs, func(x, y answer) int { return cmp.Compare(x.Seconds, y.Seconds) })
-	b.known[q] = runs[len(runs)/2]
-	return b.known[q]
+	middle := runs[len(runs)/2]
+	for _, a := range runs {
+		middle.all = append(middle.all, a.Seconds)
+	}
+	b.known[q] = middle
+	return middle
 }
 
 // compare prints a table for each row, and then the targets of all.
@@ -161,6 +167,9 @@ func (b *bench) printAnswer(who string, a answer) {
 	}
 	if a.Approximate {
 		note += ", approximate"
+	}
+	if len(a.all) > 1 {
+		note += fmt.Sprintf("; the median of %.3g s", a.all)
 	}
 	printCells(b.out, who, a.SetUp, a.Seconds, a.Wall, a.rate(), a.Peak/1e6, note)
 }

@@ -33,7 +33,7 @@ func main() {
 	serveIfChild()
 	rows := flag.String("rows", everything, "what to run, with commas between: "+rowNames())
 	python := flag.String("python", "python3", "the Python to install the peers with")
-	limit := flag.Duration("cap", 700*time.Millisecond, "CPU time after which a run is cut off in the table of auto")
+	limit := flag.Duration("cap", 10*time.Second, "CPU time after which a run is cut off in the table of auto")
 	flag.Parse()
 	if err := runBench(*rows, *python, *limit); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -74,7 +74,7 @@ func runBench(list, python string, limit time.Duration) error {
 		for _, p := range protocols.All() {
 			names = append(names, p.Info().Name)
 		}
-		err = errors.Join(err, b.raceAll(ctx, names, []int64{1e3, 1e5, 1e7, 1e9}, limit))
+		err = errors.Join(err, b.raceAll(ctx, names, []int64{1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9}, limit))
 	}
 	return err
 }

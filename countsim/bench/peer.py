@@ -1,12 +1,13 @@
 """Times one peer on one job. The job and the answer are JSON: see job.go."""
 
 import functools
+import itertools
 import json
 import math
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 Job = dict[str, Any]
@@ -88,18 +89,27 @@ def start_batss(batss: Any, job: Job) -> Advance:
     return advance
 
 
+def reactions(job: Job) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+    modulus = job["Modulus"]
+    yield from () if modulus else MAJORITY.items()
+    for a, b in itertools.combinations_with_replacement(range(modulus), 2):
+        yield (a, b), ((a + 1) % modulus, (b + 1) % modulus)
+
+
 def start_rebop(rebop: Any, job: Job) -> Advance:
-    names = "ABU"
+    counts = {f"s{state}": count for state, count in enumerate(start_counts(job))}
+    names = list(counts)
     network = rebop.Gillespie()
-    for before, after in MAJORITY.items():
-        network.add_reaction(2 / job["N"], [names[s] for s in before], [names[s] for s in after])
-    counts = dict(zip(names, start_counts(job)))
+    for before, after in reactions(job):
+        network.add_reaction(len(set(before)) / job["N"], [names[s] for s in before], [names[s] for s in after])
     seeds = iter(range(job["Seed"] << 32, sys.maxsize))
+    # It visits every reaction at every step.
+    chunk = 200 if job["Modulus"] else CHUNK
 
     def advance() -> tuple[int, bool]:
-        end = network.run(counts, CHUNK / job["N"], 1, rng=next(seeds), sparse=job["Method"] == "sparse")
+        end = network.run(counts, chunk / job["N"], 1, rng=next(seeds), sparse=job["Method"] == "sparse")
         counts.update({name: int(end[name][-1]) for name in names})
-        return CHUNK, max(counts.values()) == job["N"]
+        return chunk, max(counts.values()) == job["N"]
 
     return advance
 

@@ -33,7 +33,7 @@ type peer struct {
 
 var ppsimMethods = []string{"MultiBatch", sequential}
 
-const sequential = "SequentialArray"
+const sequential, dense = "SequentialArray", "dense"
 
 // No release of ppsim is the fastest on every row.
 var allPeers = []peer{
@@ -41,23 +41,23 @@ var allPeers = []peer{
 	{"ppsim", "1.0.1", newerLibraries, ppsimMethods},
 	{"ppsim", "1.0.2", newerLibraries, ppsimMethods},
 	{"batss", "1.0.4", newerLibraries, []string{"clock", "proxy"}},
-	{"rebop", "0.9.2", newerLibraries, []string{"dense", "sparse"}},
+	{"rebop", "0.9.2", newerLibraries, []string{dense, "sparse"}},
 }
 
 func (p peer) String() string { return p.name + " " + p.version }
 
 // obstacle says why the peer cannot run a job, or "".
 func (p peer) obstacle(j job) string {
-	if j.Modulus > 0 && p.name != "ppsim" {
-		return fmt.Sprintf("it takes a list of reactions, and this rule has %d", j.Modulus*(j.Modulus+1)/2)
+	if j.Modulus > 0 && p.name == "batss" {
+		return fmt.Sprintf("it takes four minutes to set up these %d reactions, and then runs out of 16 GB", j.Modulus*(j.Modulus+1)/2)
 	}
 	return ""
 }
 
-// methodsFor leaves out ppsim's array of 8 bytes an agent where that is gigabytes.
+// methodsFor leaves out what would take gigabytes: ppsim's array of 8 bytes an agent, and rebop's reactions × states.
 func (p peer) methodsFor(j job) (methods []string) {
 	for _, method := range p.methods {
-		if method != sequential || j.N <= 1e8 {
+		if (method != sequential || j.N <= 1e8) && (method != dense || j.Modulus == 0) {
 			methods = append(methods, method)
 		}
 	}

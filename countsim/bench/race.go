@@ -19,6 +19,9 @@ import (
 // raceTarget is how many times the best engine's time auto may take.
 const raceTarget = 2
 
+// hopeless is how many times auto's time a rival may have taken to get somewhere.
+const hopeless = 20
+
 // rivals are the engines that auto races, alone and in sets.
 var rivals = []struct {
 	name    string
@@ -66,8 +69,8 @@ func (l lap) secondsAt(simulated float64) float64 {
 	return a.seconds + (b.seconds-a.seconds)*(simulated-a.time)/(b.time-a.time)
 }
 
-// runLap runs to the protocol's end, to the simulated time limit, or until it has taken so many CPU seconds.
-func runLap(p countsim.Protocol, n int64, o run.Options, limit, seconds float64) (lap, error) {
+// runLap runs to the protocol's end, to the simulated time limit, or until it has taken too long.
+func runLap(p countsim.Protocol, n int64, o run.Options, limit float64, tooLong func(mark) bool) (lap, error) {
 	population, err := spec.Protocol(p).Bind(n)
 	if err != nil {
 		return lap{}, err
@@ -81,7 +84,7 @@ func runLap(p countsim.Protocol, n int64, o run.Options, limit, seconds float64)
 		// Reading the CPU time is too slow to do at every pause of a small run.
 		if passed := time.Since(wall); passed >= next {
 			next = passed + min(passed/8, 5*time.Millisecond)
-			if l.marks = append(l.marks, mark{r.Time(), cpuSeconds() - began}); l.end().seconds >= seconds {
+			if l.marks = append(l.marks, mark{r.Time(), cpuSeconds() - began}); tooLong(l.end()) {
 				cutOff()
 			}
 		}
@@ -95,25 +98,29 @@ func runLap(p countsim.Protocol, n int64, o run.Options, limit, seconds float64)
 	return l, err
 }
 
+func past(seconds float64) func(mark) bool {
+	return func(m mark) bool { return m.seconds >= seconds }
+}
+
 // race runs auto with no time limit, as a limit would sway its choices, and then
 // each rival up to the time that auto reached. Engines draw different runs from
 // one seed, so each pair is compared up to the earlier of their ends.
 func (j job) race() (raceResult, error) {
-	const mostRuns = 200
+	const mostRuns, enough = 2000, 0.4
 	p, err := j.protocol()
 	if err != nil {
 		return raceResult{}, err
 	}
 	// The first run of a process pays for its memory, and that should not be auto's.
-	if _, err := runLap(p, j.N, run.Options{}, math.Inf(1), j.Stretch/16); err != nil {
+	if _, err := runLap(p, j.N, run.Options{}, math.Inf(1), past(min(j.Stretch, enough)/8)); err != nil {
 		return raceResult{}, err
 	}
 	runtime.GC()
 	result := raceResult{Ratios: map[string]float64{}}
 	var laps []lap
 	var spent float64
-	for spent < j.Stretch/8 && len(laps) < mostRuns {
-		l, err := runLap(p, j.N, run.Options{Seed: uint64(len(laps) + 1)}, math.Inf(1), j.Stretch)
+	for spent < min(j.Stretch/8, enough) && len(laps) < mostRuns {
+		l, err := runLap(p, j.N, run.Options{Seed: uint64(len(laps) + 1)}, math.Inf(1), past(j.Stretch))
 		if err != nil {
 			return raceResult{}, err
 		}
@@ -140,7 +147,9 @@ func (j job) race() (raceResult, error) {
 func chase(p countsim.Protocol, n int64, engines run.Engines, auto []lap, allowance float64) (ratio float64, ok bool) {
 	var ours, theirs float64
 	for i, ahead := range auto {
-		l, err := runLap(p, n, run.Options{Seed: uint64(i + 1), Engines: engines}, ahead.end().time, allowance-theirs)
+		l, err := runLap(p, n, run.Options{Seed: uint64(i + 1), Engines: engines}, ahead.end().time, func(m mark) bool {
+			return m.seconds >= allowance-theirs || m.seconds > 0.3+hopeless*ahead.secondsAt(m.time)
+		})
 		if err != nil || l.cutOff {
 			return 0, false
 		}
@@ -165,7 +174,7 @@ func (b *bench) raceAll(ctx context.Context, names []string, sizes []int64, limi
 	fmt.Fprintf(b.out, "\n## auto within %d× of the best engine that it may use\n\n", raceTarget)
 	fmt.Fprintf(b.out, "A run of auto is cut off after %v, and then only that first stretch is compared. "+
 		"Short runs are repeated. Each engine, and the sets of exact engines and of leaps, runs to the same simulated time, "+
-		"and is dropped once it is slower than the best so far. Leaps take part only where auto leapt.\n\n", limit)
+		"and is dropped once it is slower than the best so far, or %d times behind auto. Leaps take part only where auto leapt.\n\n", limit, hopeless)
 	printHeader(b.out, "protocol", "n", "runs", "to parallel time", "auto (s a run)", "fastest", "auto / fastest", "verdict")
 	passed := 0
 	for _, name := range names {

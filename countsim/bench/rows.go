@@ -113,7 +113,7 @@ func allRows() []row {
 	majority := job{Protocol: "bcer-majority", N: 1e9}
 	return []row{
 		{
-			name: "approximate-majority", title: "approximate majority 51/49, n = 10⁹, exact", seeds: 3,
+			name: "approximate-majority", title: "approximate majority 51/49, n = 10⁹, exact", seeds: 9,
 			job: job{Protocol: "approximate-majority", A: 51e7, N: 1e9, Engine: countsim.Exact}, targets: []target{timesPeer(2)},
 		},
 		{name: "view-1e9", title: "counter mod 2000 with a view, n = 10⁹, exact", job: counter(1e9, 2000, 900, true), targets: []target{timesPeer(20)}},
@@ -126,8 +126,8 @@ func allRows() []row {
 			name: "bcer-exact", title: "BCER majority, n = 10⁶, exact", noPeers: pairTable,
 			job: job{Protocol: "bcer-majority", N: 1e6, Engine: countsim.Exact}, targets: []target{rightWithin(300)},
 		},
-		{name: "bcer-majority", title: "BCER majority, n = 10⁹, auto", job: majority, targets: bcer, noPeers: pairTable},
-		{name: "bcer-leader", title: "BCER leader, n = 10⁹, auto", job: job{Protocol: "bcer-leader", N: 1e9}, targets: bcer, noPeers: pairTable},
+		{name: "bcer-majority", title: "BCER majority, n = 10⁹, auto", job: majority, seeds: 3, targets: bcer, noPeers: pairTable},
+		{name: "bcer-leader", title: "BCER leader, n = 10⁹, auto", job: job{Protocol: "bcer-leader", N: 1e9}, seeds: 9, targets: bcer, noPeers: pairTable},
 		{name: "mnrs", title: "MNRS, margin 2, n = 10⁹, auto", job: job{Protocol: "mnrs", A: 5e8 + 1, N: 1e9}, targets: []target{rightWithin(10)}, noPeers: exactOnly},
 		{
 			name: "bcer-1e12", title: "BCER majority, n = 10¹², auto", noPeers: pairTable, baseline: majority,

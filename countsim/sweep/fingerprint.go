@@ -32,6 +32,8 @@ func fingerprint(population *spec.Population, params map[string]float64, summary
 		// The summary of rule text is all of its rules.
 		fmt.Fprintln(hash, summary)
 	}
+	// Stored fingerprints depend on where a rule panics, so it must be asked in the probe's order alone.
+	population.Table.Lopsided = true
 	p := probe{table: population.Table, hash: hash, ranks: map[int32]uint32{}}
 	// The probe may bring together states that never meet in a run. If the rule panics at that, the sample ends there.
 	_ = p.table.Guard(p.explore)

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"flag"
 	"math"
+	"os"
 	"path/filepath"
 	"reflect"
 	"regexp"
@@ -16,6 +17,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/protocols"
 )
 
 // fixture was written by release 0.1.0. It is never made again: every later release must read it.
@@ -86,6 +88,38 @@ func TestFormat1StillOpens(t *testing.T) {
 				t.Errorf("row %d has %s %q, want %q", i+1, name, got, rows[i+1][j])
 			}
 		}
+	}
+}
+
+// However a catalogue protocol is written, its fingerprint must stay that of release 0.1.0, which wrote this file.
+func TestAnEarlierReleasesFileStillGrows(t *testing.T) {
+	stored, err := os.ReadFile("testdata/catalogue-0.1.0.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	file := filepath.Join(t.TempDir(), "trials.csv")
+	if err := os.WriteFile(file, stored, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	before, err := Load(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	plan := Plan{Sizes: []int64{101, 200}, Trials: 2, Seed: 1, File: file}
+	for _, curve := range before.Curves() {
+		p, err := protocols.Lookup(curve.Label)
+		if err != nil {
+			t.Fatal(err)
+		}
+		plan.Protocols = append(plan.Protocols, p)
+	}
+	after, err := Run(t.Context(), plan)
+	if err != nil {
+		t.Fatal(err)
+	}
+	added := func(trial Trial) bool { return trial.Number == 2 }
+	if len(after.Trials) != 60 || !reflect.DeepEqual(slices.DeleteFunc(after.Trials, added), before.Trials) {
+		t.Error("the file did not keep its 30 trials and gain 30")
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 type pace struct {
 	tolerance   float64
 	rate        float64 // λ, remembered for a while: the scarce tail of a change does not show above noise
+	topRate     float64
 	memory      float64
 	credit      float64
 	leaps       int
@@ -24,7 +25,8 @@ type pace struct {
 
 const (
 	rateMemory = 24 // parallel time over which a past rate fades
-	// Below so many agents noise hides most changes, so rates fade more slowly, by up to slowestFade.
+	// Below so many agents noise hides most changes, so rates are taken
+	// to be understated from the start, and fade more slowly, by up to slowestFade.
 	noisyBelow  = 10_000
 	slowestFade = 10
 	spendOver   = 30 // parallel time over which credit is spent
@@ -38,10 +40,12 @@ const (
 )
 
 func newPace(tolerance float64, n int64) pace {
-	return pace{
-		tolerance: tolerance, rate: 1, memory: rateMemory * min(max(1, noisyBelow/float64(n)), slowestFade),
-		parityEvery: int(min(1+n/agentsPerParity, mostParityEvery)),
+	p := pace{tolerance: tolerance, topRate: 1, memory: rateMemory, parityEvery: int(min(1+n/agentsPerParity, mostParityEvery))}
+	if n < noisyBelow {
+		p.topRate, p.memory = understated, rateMemory*min(noisyBelow/float64(n), slowestFade)
 	}
+	p.rate = p.topRate
+	return p
 }
 
 // usual returns the length that the rate and the credit allow.
@@ -79,7 +83,7 @@ func (p *pace) observe(m match.Matcher, views int, tau float64) {
 		}
 	})
 	// No agent meets more than once per unit of time, so faster changes are only those of a count that starts at 0.
-	p.rate = max(min(understated*fastest, 1), p.rate*(1-tau/p.memory), 1e-6)
+	p.rate = max(min(understated*fastest, p.topRate), p.rate*(1-tau/p.memory), 1e-6)
 	spent := p.rate * tau * p.rate * tau
 	most := 4 * spendOver * maxBurst * maxBurst * p.tolerance * p.tolerance
 	p.credit = min(max(0, p.credit+tau*(p.tolerance*p.tolerance-spent)), most)

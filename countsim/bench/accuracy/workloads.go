@@ -64,10 +64,10 @@ func tables() []table {
 			{protocols.DV(), 1e7, 12, nil},
 			{protocols.AVC(), 1e7, 12, nil},
 			{protocols.SplitJoin(), 1e8, 6, nil},
-			{protocols.AAEMajority(), 1e8, 4, nil},
-			{protocols.AGLeader(), 1e8, 16, nil},
-			{protocols.ParityLeader(), 1e6, 16, nil},
-			{protocols.LotteryLeader(), 1e5, 40, nil},
+			{protocols.AAEMajority(), 1e7, 6, nil},
+			{protocols.AGLeader(), 1e7, 16, nil},
+			{protocols.ParityLeader(), 1e6, 8, nil},
+			{protocols.LotteryLeader(), 1e5, 20, nil},
 		}},
 	}
 }

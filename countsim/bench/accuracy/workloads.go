@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/protocols"
 	"gonum.org/v1/gonum/integrate/quad"
 )
@@ -23,8 +24,6 @@ type table struct {
 	workloads   []workload
 }
 
-const defaultTolerance = 0.125
-
 // narrowMajority starts A one standard deviation ahead, so that B sometimes wins.
 func narrowMajority(n float64) countsim.Protocol {
 	return protocols.ApproximateMajority().With("a", math.Round((n+math.Sqrt(n))/2))
@@ -32,12 +31,12 @@ func narrowMajority(n float64) countsim.Protocol {
 
 func tables() []table {
 	return []table{
-		{"ladder", "As the tolerance tightens", []float64{1, 0.5, 0.25, defaultTolerance, 0.0625}, []workload{
+		{"ladder", "As the tolerance tightens", []float64{1, 0.5, 0.25, run.DefaultTolerance, 0.0625}, []workload{
 			{protocols.Broadcast(), 1e4, 20_000, nil},
 			{narrowMajority(1e4), 1e4, 10_000, nil},
 		}},
 		// Each n is the largest at which some minutes of trials resolve 1%.
-		{"precise", "With enough trials to resolve 1%", []float64{defaultTolerance}, []workload{
+		{"precise", "With enough trials to resolve 1%", []float64{run.DefaultTolerance}, []workload{
 			{protocols.Broadcast(), 1e12, 20_000, broadcastLaw},
 			{protocols.PairwiseLeader(), 1e12, 50_000, pairwiseLaw},
 			{protocols.Voter(), 1e9, 60_000, voterLaw},
@@ -55,7 +54,7 @@ func tables() []table {
 			{protocols.LotteryLeader(), 1e3, 30_000, nil},
 		}},
 		// The protocols with a law are past what exact reaches already.
-		{"largest", "At the largest n that exact reaches", []float64{defaultTolerance}, []workload{
+		{"largest", "At the largest n that exact reaches", []float64{run.DefaultTolerance}, []workload{
 			{protocols.BCERMajority(), 1e6, 4, nil},
 			{protocols.BCERLeader(), 1e6, 4, nil},
 			{protocols.BCERLeaderCombined(), 1e5, 6, nil},

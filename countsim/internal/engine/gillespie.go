@@ -56,9 +56,7 @@ func (e *Gillespie) rebuild() {
 
 // slot returns a state's slot, and gives it an empty one if it has none.
 func (e *Gillespie) slot(state int32) int {
-	if missing := int(state) + 1 - len(e.slotOf); missing > 0 {
-		e.slotOf = append(e.slotOf, make([]int32, missing)...)
-	}
+	e.slotOf = table.Cover(e.slotOf, int(state)+1)
 	if e.slotOf[state] > 0 {
 		return int(e.slotOf[state] - 1)
 	}

@@ -43,9 +43,7 @@ func (n *network) update() {
 		n.reactions = slices.Grow(n.reactions, min(occupied, MaxNetwork)*(min(occupied, MaxNetwork)+1)/2)
 	}
 	for state := int32(1); int(state) < len(t.Count); state++ {
-		if int(state) >= len(n.known) {
-			n.known = append(n.known, make([]bool, len(t.Count)-len(n.known))...)
-		}
+		n.known = table.Cover(n.known, len(t.Count))
 		if t.Count[state] == 0 || n.known[state] {
 			continue
 		}

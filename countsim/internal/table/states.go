@@ -71,9 +71,8 @@ func (s *States[S]) hashedID(state S, hash uint32) int32 {
 		s.guesses[id] = [RememberedSteps]int32{}
 	}
 	s.assign(id, state, hash)
-	for len(t.Count) < len(s.values) {
-		t.Count, t.Aside, t.Traits = append(t.Count, 0), append(t.Aside, 0), append(t.Traits, Traits{})
-	}
+	size := len(s.values)
+	t.Count, t.Aside, t.Traits = Cover(t.Count, size), Cover(t.Aside, size), Cover(t.Traits, size)
 	t.Traits[id], t.call = traits, outer
 	return id
 }

@@ -95,6 +95,7 @@ type offer struct {
 	kind  Engines
 	cost  float64 // per interaction
 	setUp float64
+	batch int64 // the length that the cost of Batches is for
 }
 
 func (c *chooser) review(job engine.Job, horizon float64) {
@@ -133,22 +134,21 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	}
 	c.cost = best.cost
 	if batches, ok := c.current.(*engine.Batches); ok {
-		batches.Length = batchLength
-		batches.Priced, _ = engine.BestBatch(t, c.shape, longest)
+		batches.Length, batches.Priced = batchLength, best.batch
 	}
 }
 
 func (c *chooser) exactOffers(allowed Engines, longestBatch float64) (offers []offer) {
 	t, states := c.table, float64(c.shape.States)
 	if allowed&Agents != 0 && c.fitsAgents() {
-		offers = append(offers, offer{Agents, engine.AgentsCost(t, c.shape), float64(t.N)})
+		offers = append(offers, offer{kind: Agents, cost: engine.AgentsCost(t, c.shape), setUp: float64(t.N)})
 	}
 	if allowed&Batches != 0 {
-		_, cost := engine.BestBatch(t, c.shape, longestBatch)
-		offers = append(offers, offer{Batches, cost, 300 * states})
+		length, cost := engine.BestBatch(t, c.shape, longestBatch)
+		offers = append(offers, offer{kind: Batches, cost: cost, setUp: 300 * states, batch: length})
 	}
 	if allowed&Gillespie != 0 && (c.shape.States <= engine.MaxNetwork || allowed == Gillespie) {
-		offers = append(offers, offer{Gillespie, engine.GillespieCost(c.shape), 25 * states * states})
+		offers = append(offers, offer{kind: Gillespie, cost: engine.GillespieCost(c.shape), setUp: 25 * states * states})
 	}
 	return offers
 }
@@ -164,7 +164,7 @@ func (c *chooser) leapOffers(most float64) (offers []offer) {
 			tau = min(1, 4*tau) // a run that has gone on so long is likely to allow long leaps
 		}
 		if cost := engine.MatchingLeapCost(t, c.shape, tau); cost <= most {
-			offers = append(offers, offer{MatchingLeap, cost, 300 * states})
+			offers = append(offers, offer{kind: MatchingLeap, cost: cost, setUp: 300 * states})
 		}
 	}
 	// Where most interactions change a count, rates cannot stay put for long.
@@ -179,7 +179,7 @@ func (c *chooser) leapOffers(most float64) (offers []offer) {
 		c.shape.Work += work
 		// Below a parallel time of 1 the matching leap is the more accurate.
 		if long := interactions >= float64(t.N)/2; c.allowed == ReactionLeap || long && work/interactions <= most {
-			offers = append(offers, offer{ReactionLeap, work / interactions, 30 * states * states})
+			offers = append(offers, offer{kind: ReactionLeap, cost: work / interactions, setUp: 30 * states * states})
 		}
 	}
 	return offers

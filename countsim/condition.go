@@ -1,6 +1,6 @@
 package countsim
 
-import "github.com/census/census/countsim/internal/table"
+import "github.com/census/census/countsim/internal/what/table"
 
 // Condition is a property of the whole population, such as "exactly one leader".
 // The zero Condition is absent: it never holds, and And and Or ignore it.

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Model describes a protocol whose agents have states of type S: any comparable

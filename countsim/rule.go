@@ -3,7 +3,7 @@ package countsim
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Rule says what two agents do when they meet. Make one with [Plain],

@@ -11,7 +11,7 @@ import (
 
 	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Run runs a protocol until it stops. If ctx ends first, it returns the result

@@ -11,7 +11,7 @@ import (
 	"unsafe"
 
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Snapshot is the number of agents in every occupied state at one time.

@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 	"golang.org/x/text/unicode/norm"
 )
 

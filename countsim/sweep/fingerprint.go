@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 const (

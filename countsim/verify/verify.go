@@ -15,7 +15,7 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim"
-	"github.com/census/census/countsim/internal/chain"
+	"github.com/census/census/countsim/internal/how/chain"
 	"github.com/census/census/countsim/internal/spec"
 )
 

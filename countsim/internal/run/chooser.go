@@ -3,9 +3,9 @@ package run
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/engine"
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/engine"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Engines is a set of engines that a run may use.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/census/census/countsim/internal/sample"
+	"github.com/census/census/countsim/internal/how/sample"
 )
 
 // clock turns interactions into time, one segment of time after another.

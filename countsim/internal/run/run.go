@@ -7,10 +7,10 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/census/census/countsim/internal/engine"
-	"github.com/census/census/countsim/internal/sample"
+	"github.com/census/census/countsim/internal/how/engine"
+	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Defaults of Options.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Protocol is the underlying type of countsim.Protocol. Packages under countsim

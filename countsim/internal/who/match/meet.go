@@ -1,6 +1,6 @@
 package match
 
-import "github.com/census/census/countsim/internal/table"
+import "github.com/census/census/countsim/internal/what/table"
 
 // These methods turn the rows of the table of views into events.
 

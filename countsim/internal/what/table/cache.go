@@ -3,8 +3,8 @@ package table
 import (
 	"math/bits"
 
+	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/prefetch"
-	"github.com/census/census/countsim/internal/sample"
 )
 
 // Bounds on the cache: 128 MB of cells and 8 MB of steps. Past them the rule is asked again.

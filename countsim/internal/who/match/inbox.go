@@ -2,7 +2,7 @@ package match
 
 import (
 	"github.com/census/census/countsim/internal/prefetch"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // receipt says that so many participants of a view got an event.

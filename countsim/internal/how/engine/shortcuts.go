@@ -3,7 +3,7 @@ package engine
 import (
 	"math/bits"
 
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // shortcuts are the agent array's own copy of the interactions that need no

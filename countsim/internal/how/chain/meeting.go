@@ -3,7 +3,7 @@ package chain
 import (
 	"iter"
 
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Meeting is one way in which an initiator and a responder change.

@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/match"
+	"github.com/census/census/countsim/internal/who/match"
 )
 
 // pace chooses the length τ of matching leaps, in parallel time.

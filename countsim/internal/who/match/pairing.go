@@ -1,8 +1,8 @@
 package match
 
 import (
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // pairing draws the view × view table of a uniformly random matching, row by row.

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/prefetch"
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // viewed is the Matcher for rules with views. It draws the table of views, then

@@ -2,7 +2,7 @@
 
 package engine
 
-import "github.com/census/census/countsim/internal/sample"
+import "github.com/census/census/countsim/internal/how/sample"
 
 // These read lookAhead pairs past the last, and need at least one.
 

@@ -3,8 +3,8 @@ package engine
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Gillespie is the exact engine for nearly silent populations. It skips, in

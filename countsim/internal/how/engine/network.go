@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/census/census/countsim/internal/match"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
+	"github.com/census/census/countsim/internal/who/match"
 )
 
 // network is the list of reactions among the states that have been occupied.

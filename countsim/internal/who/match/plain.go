@@ -1,6 +1,6 @@
 package match
 
-import "github.com/census/census/countsim/internal/table"
+import "github.com/census/census/countsim/internal/what/table"
 
 // plain is the Matcher for rules whose views are the states: each cell of the table goes straight to its states.
 type plain struct {

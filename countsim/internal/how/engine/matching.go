@@ -1,9 +1,9 @@
 package engine
 
 import (
-	"github.com/census/census/countsim/internal/match"
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
+	"github.com/census/census/countsim/internal/who/match"
 )
 
 // MatchingLeap is the approximate engine for huge populations whose agents keep moving.

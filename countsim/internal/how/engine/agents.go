@@ -3,9 +3,9 @@ package engine
 import (
 	"slices"
 
-	"github.com/census/census/countsim/internal/match"
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
+	"github.com/census/census/countsim/internal/who/match"
 )
 
 // Limits of the agent array, which keeps each agent's state in 16 bits.

@@ -3,8 +3,8 @@ package engine
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // MaxNetwork is the most occupied states for which every pair of them is examined,

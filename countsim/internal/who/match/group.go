@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/prefetch"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // group is the listed states of one view, with the events they have met sorted into classes.

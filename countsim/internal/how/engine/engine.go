@@ -4,7 +4,7 @@
 // clock, so that a seed gives the same run under any load.
 package engine
 
-import "github.com/census/census/countsim/internal/table"
+import "github.com/census/census/countsim/internal/what/table"
 
 // Job is one stretch of a run.
 type Job struct {

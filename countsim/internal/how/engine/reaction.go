@@ -3,9 +3,9 @@ package engine
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/match"
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
+	"github.com/census/census/countsim/internal/who/match"
 )
 
 // ReactionLeap is the approximate engine for huge populations whose counts change slowly.

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/what/table"
 	"gonum.org/v1/gonum/mat"
 )
 

@@ -7,8 +7,8 @@ package match
 import (
 	"slices"
 
-	"github.com/census/census/countsim/internal/sample"
-	"github.com/census/census/countsim/internal/table"
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Place is one of the table's two count vectors.

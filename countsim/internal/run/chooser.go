@@ -72,7 +72,7 @@ func (c *chooser) reset() { c.kind, c.current, c.nextReview = 0, nil, 0 }
 // advance does some of a job. horizon is the number of interactions before the time limit.
 func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 	if c.current != nil && c.table.Crowded() {
-		c.current.Sweep()
+		c.current.Prune()
 		c.nextReview = min(c.nextReview, c.work+c.shape.Work)
 	}
 	if c.work >= c.nextReview || c.kind == Agents && !c.fitsAgents() {
@@ -101,7 +101,7 @@ type offer struct {
 func (c *chooser) review(job engine.Job, horizon float64) {
 	t := c.table
 	c.shape = c.surveyor.Survey(t, c.random)
-	t.Strengthen()
+	t.SeekBetterWitness()
 	longest := engine.LongestBatch(t, c.shape, job.Distance(), job.Elapsed)
 	batchLength, batchCost := engine.BestBatch(t, c.shape, math.Inf(1))
 

@@ -137,7 +137,7 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 		switch {
 		case r.notePassed():
 			return Converged
-		case r.Table.Liveliness() == 0:
+		case r.Table.DistanceToSilence() == 0:
 			return Silent
 		case r.clock.now >= limit:
 			return TimeLimit
@@ -175,7 +175,7 @@ func (r *Run) fillSegment(ctx context.Context, limit float64) (complete bool) {
 		c.made += done.Interactions
 		if opaque && r.anyHolds(true) {
 			done.Unseen = done.Interactions - 1
-		} else if !r.anyHolds(false) && r.Table.Liveliness() > 0 {
+		} else if !r.anyHolds(false) && r.Table.DistanceToSilence() > 0 {
 			if r.options.OnPause != nil {
 				r.options.OnPause()
 			}

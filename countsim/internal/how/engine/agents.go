@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
-	"github.com/census/census/countsim/internal/who/match"
 )
 
 // Limits of the agent array, which keeps each agent's state in 16 bits.
@@ -69,9 +69,9 @@ func AgentsCost(t *table.Table, shape Shape) float64 {
 	return cost + uncachedCost(t)
 }
 
-// Sweep implements Engine.
-func (e *Agents) Sweep() {
-	e.table.Sweep(nil)
+// Prune implements Engine.
+func (e *Agents) Prune() {
+	e.table.Prune(nil)
 	e.shortcuts = shortcuts{}
 }
 
@@ -101,7 +101,7 @@ func (e *Agents) Advance(job Job) (done Done) {
 	if recount {
 		countAgents(t.Count, e.agents)
 	}
-	if !holds && t.Liveliness() == 0 {
+	if !holds && t.DistanceToSilence() == 0 {
 		done.Interactions = lastChange
 	}
 	return done
@@ -111,7 +111,7 @@ func (e *Agents) Advance(job Job) (done Done) {
 func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 	t := e.table
 	pairs := e.nextPairs(length)
-	e.moves = match.Resize(e.moves, length)
+	e.moves = vec.Scratch(e.moves, length)
 	moves = e.moves
 	meet := meetViewed
 	if t.Plain {
@@ -129,7 +129,7 @@ func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 		if len(t.Count) > numbered {
 			e.shortcuts.fit(t)
 		}
-		changed := t.Remark(int32(a), x) + t.Remark(int32(b), y)
+		changed := t.Retally(int32(a), x) + t.Retally(int32(b), y)
 		if changed == 0 {
 			e.shortcuts.learn(t, moves[i])
 		}

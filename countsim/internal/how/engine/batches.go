@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 	"github.com/census/census/countsim/internal/who/match"
 )
@@ -71,15 +72,15 @@ func BestBatch(t *table.Table, shape Shape, longest float64) (length int64, cost
 // LongestBatch returns the most interactions that a batch may take now.
 func LongestBatch(t *table.Table, shape Shape, distance int64, elapsed float64) float64 {
 	// An agent that changes state changes the activity by at most 2/n.
-	alive := max(t.Liveliness(), int64(shape.Activity*float64(t.N)/4))
+	alive := max(t.DistanceToSilence(), int64(shape.Activity*float64(t.N)/4))
 	return max(shortOf(min(distance, alive)), math.Floor(elapsed*batchGrain))
 }
 
 // shortOf returns the least interactions in which so many agents can change.
 func shortOf(agents int64) float64 { return float64((agents + 1) / 2) }
 
-// Sweep implements Engine.
-func (e *Batches) Sweep() { e.matcher.Sweep() }
+// Prune implements Engine.
+func (e *Batches) Prune() { e.matcher.Prune() }
 
 // Advance implements Engine.
 func (e *Batches) Advance(job Job) (done Done) {
@@ -94,13 +95,13 @@ func (e *Batches) Advance(job Job) (done Done) {
 		case agents == 0:
 			done.Unseen = max(0, length-distance)
 			return done
-		case t.Liveliness() == 0:
+		case t.DistanceToSilence() == 0:
 			done.Unseen = max(0, length-alive)
 			return done
 		case job.over(done, t):
 			return done
 		}
-		distance, alive = shortOf(agents), shortOf(t.Liveliness())
+		distance, alive = shortOf(agents), shortOf(t.DistanceToSilence())
 		length = min(float64(e.Length), job.Interactions-done.Interactions, LongestBatch(t, job.Shape, agents, job.Elapsed+done.Interactions))
 		e.batch(int64(length))
 		done.Interactions += length
@@ -127,7 +128,7 @@ func (e *Batches) batch(length int64) {
 		t.Count[e.states[i]]++
 	}
 	e.drawn = nil
-	e.hand = match.Resize(e.hand, len(e.pool))
+	e.hand = vec.Scratch(e.hand, len(e.pool))
 	e.dealer.Deal(e.pool, t.N-int64(len(e.updated)), 2*e.delayed, e.hand)
 	e.matcher.Apply(e.hand, match.InCount)
 	for _, state := range e.updated {

@@ -40,8 +40,8 @@ type Engine interface {
 	// Advance returns early when a condition holds or the population is silent.
 	// It leaves the table's counts and tally up to date.
 	Advance(Job) Done
-	// Sweep lets the table forget the states that the engine no longer needs.
-	Sweep()
+	// Prune lets the table forget the states that the engine no longer needs.
+	Prune()
 }
 
 // watch consults the conditions only when enough agents have changed mark for one to hold.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -40,9 +41,9 @@ func GillespieCost(shape Shape) float64 {
 
 func eventCost(states int) float64 { return 55 + 3*float64(states) }
 
-// Sweep implements Engine.
-func (e *Gillespie) Sweep() {
-	e.table.Sweep(nil)
+// Prune implements Engine.
+func (e *Gillespie) Prune() {
+	e.table.Prune(nil)
 	e.rebuild()
 }
 
@@ -56,7 +57,7 @@ func (e *Gillespie) rebuild() {
 
 // slot returns a state's slot, and gives it an empty one if it has none.
 func (e *Gillespie) slot(state int32) int {
-	e.slotOf = table.Cover(e.slotOf, int(state)+1)
+	e.slotOf = vec.Pad(e.slotOf, int(state)+1)
 	if e.slotOf[state] > 0 {
 		return int(e.slotOf[state] - 1)
 	}

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 	"github.com/census/census/countsim/internal/who/match"
 )
@@ -41,8 +42,8 @@ func leapWork(t *table.Table, shape Shape, pairs float64) float64 {
 	return 400 + 14*float64(shape.States) + 2*matchingCost(t, shape, pairs/2, true)
 }
 
-// Sweep implements Engine.
-func (e *MatchingLeap) Sweep() { e.matcher.Sweep() }
+// Prune implements Engine.
+func (e *MatchingLeap) Prune() { e.matcher.Prune() }
 
 // Advance implements Engine.
 func (e *MatchingLeap) Advance(job Job) (done Done) {
@@ -54,7 +55,7 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 		e.resting = e.matcher.Gather(e.resting)
 		views, _ := t.Sizes()
 		e.pace.observe(e.matcher, views, tau)
-		if job.Distance() == 0 || t.Liveliness() == 0 || job.over(done, t) {
+		if job.Distance() == 0 || t.DistanceToSilence() == 0 || job.over(done, t) {
 			return done
 		}
 		tau = e.pace.next()
@@ -74,7 +75,7 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 // can. It returns how many it made, in all and in its last matching.
 func (e *MatchingLeap) leap(tau float64, limit int64, exactly bool, distance func() int64) (made, unseen int64) {
 	t := e.table
-	e.playing = match.Resize(e.playing, len(e.states))
+	e.playing = vec.Scratch(e.playing, len(e.states))
 	agents := e.dealer.Thin(e.resting, tau/2, e.playing)
 	first := min(agents/2, limit)
 	e.dealer.Shift(e.playing, agents, agents-2*first, e.resting)
@@ -89,7 +90,7 @@ func (e *MatchingLeap) leap(tau float64, limit int64, exactly bool, distance fun
 		return 2 * first, first
 	}
 
-	e.resting, e.playing, e.more = match.Resize(e.resting, len(e.states)), match.Resize(e.playing, len(e.states)), match.Resize(e.more, len(e.states))
+	e.resting, e.playing, e.more = vec.Scratch(e.resting, len(e.states)), vec.Scratch(e.playing, len(e.states)), vec.Scratch(e.more, len(e.states))
 	match.Exchange(t.Count, e.states, e.resting, e.met)
 	if stop {
 		return first, first

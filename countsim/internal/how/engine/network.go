@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
-	"github.com/census/census/countsim/internal/who/match"
 )
 
 // network is the list of reactions among the states that have been occupied.
@@ -43,7 +43,7 @@ func (n *network) update() {
 		n.reactions = slices.Grow(n.reactions, min(occupied, MaxNetwork)*(min(occupied, MaxNetwork)+1)/2)
 	}
 	for state := int32(1); int(state) < len(t.Count); state++ {
-		n.known = table.Cover(n.known, len(t.Count))
+		n.known = vec.Pad(n.known, len(t.Count))
 		if t.Count[state] == 0 || n.known[state] {
 			continue
 		}
@@ -103,7 +103,7 @@ type forecast struct {
 // they will change by about tolerance, and the probability of a critical reaction.
 func (n *network) plan(tolerance float64, buffer []forecast) (length, critical float64, _ []forecast) {
 	t := n.table
-	forecasts := match.Resize(buffer, len(t.Count))
+	forecasts := vec.Scratch(buffer, len(t.Count))
 	clear(forecasts)
 	scarce, perPair := int64(max(8, 4/tolerance)), 1/orderedPairs(t)
 	events := 0.0

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/who/match"
 )
 
@@ -68,7 +69,7 @@ func (p *pace) next() float64 {
 
 // observe takes in the totals by view, after a leap of length tau or, with tau = 0, after a break.
 func (p *pace) observe(m match.Matcher, views int, tau float64) {
-	p.before, p.after = p.after, match.Resize(p.before, views)
+	p.before, p.after = p.after, vec.Scratch(p.before, views)
 	clear(p.after)
 	fastest := 0.0
 	m.ViewTotals(func(view int32, total int64) {

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
-	"github.com/census/census/countsim/internal/who/match"
 )
 
 // ReactionLeap is the approximate engine for huge populations whose counts change slowly.
@@ -42,9 +42,9 @@ func (e *ReactionLeap) plan() (length, critical float64) {
 	return length, critical
 }
 
-// Sweep implements Engine.
-func (e *ReactionLeap) Sweep() {
-	e.network.table.Sweep(nil)
+// Prune implements Engine.
+func (e *ReactionLeap) Prune() {
+	e.network.table.Prune(nil)
 	e.network.forget()
 }
 
@@ -62,7 +62,7 @@ func (e *ReactionLeap) Advance(job Job) (done Done) {
 		done.Interactions += made
 		done.Unseen = unseen
 		done.Work += e.work()
-		if job.Distance() == 0 || t.Liveliness() == 0 {
+		if job.Distance() == 0 || t.DistanceToSilence() == 0 {
 			break
 		}
 	}
@@ -72,7 +72,7 @@ func (e *ReactionLeap) Advance(job Job) (done Done) {
 // leap makes up to length interactions. It makes none if a count would have gone below 0.
 func (e *ReactionLeap) leap(length float64) (made, unseen float64) {
 	t := e.network.table
-	e.changes = match.Resize(e.changes, len(t.Count))
+	e.changes = vec.Scratch(e.changes, len(t.Count))
 	clear(e.changes)
 	now, then := e.extrapolate(length)
 

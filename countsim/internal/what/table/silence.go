@@ -1,8 +1,8 @@
 package table
 
-// Liveliness returns a lower bound on the agents that must change state before
+// DistanceToSilence returns a lower bound on the agents that must change state before
 // the population can be silent. It is 0 exactly when no interaction can change a count.
-func (t *Table) Liveliness() int64 {
+func (t *Table) DistanceToSilence() int64 {
 	if alive := t.support(t.witness[0], t.witness[1]); alive > 0 {
 		return alive
 	}
@@ -28,8 +28,8 @@ func (t *Table) Liveliness() int64 {
 	return 0
 }
 
-// Strengthen looks among the fullest states for a better bound for Liveliness.
-func (t *Table) Strengthen() {
+// SeekBetterWitness looks among the fullest states for a better bound for DistanceToSilence.
+func (t *Table) SeekBetterWitness() {
 	var fullest [3]int32
 	for state, count := range t.Count {
 		for i := len(fullest) - 1; i >= 0 && count > t.Count[fullest[i]]; i-- {

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+
+	"github.com/census/census/countsim/internal/vec"
 )
 
 // RememberedSteps is how many of the states that a state led to are kept as guesses.
@@ -65,24 +67,16 @@ func (s *States[S]) hashedID(state S, hash uint32) int32 {
 		traits.View = id
 	} else {
 		traits.View = t.rule.view(0, traits.Mark)
-		s.shelves = Cover(s.shelves, int(traits.View)+1)
+		s.shelves = vec.Pad(s.shelves, int(traits.View)+1)
 		id = s.shelves[traits.View].take(s.vacant)
-		s.guesses = Cover(s.guesses, len(s.values))
+		s.guesses = vec.Pad(s.guesses, len(s.values))
 		s.guesses[id] = [RememberedSteps]int32{}
 	}
 	s.assign(id, state, hash)
 	size := len(s.values)
-	t.Count, t.Aside, t.Traits = Cover(t.Count, size), Cover(t.Aside, size), Cover(t.Traits, size)
+	t.Count, t.Aside, t.Traits = vec.Pad(t.Count, size), vec.Pad(t.Aside, size), vec.Pad(t.Traits, size)
 	t.Traits[id], t.call = traits, outer
 	return id
-}
-
-// Cover extends a vector with zeros, if it is shorter than length.
-func Cover[T any](vector []T, length int) []T {
-	if length <= len(vector) {
-		return vector
-	}
-	return append(vector, make([]T, length-len(vector))...)
 }
 
 // Value returns the state that has the given number.

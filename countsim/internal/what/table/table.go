@@ -37,7 +37,7 @@ type Table struct {
 	rule    boundRule
 	classes [][]int32 // by mark and atom
 	call    call
-	sweepAt int
+	pruneAt int
 	witness [2]int32 // a pair of states that could change when last checked
 	scratch struct {
 		met, moves []Outcome
@@ -75,11 +75,11 @@ func (t *Table) Set(state int32, count int64) {
 func (t *Table) Move(from, to int32) int64 {
 	t.Count[from]--
 	t.Count[to]++
-	return t.Remark(from, to)
+	return t.Retally(from, to)
 }
 
-// Remark is Move for the tally alone.
-func (t *Table) Remark(from, to int32) int64 {
+// Retally is Move for the tally alone.
+func (t *Table) Retally(from, to int32) int64 {
 	before, after := t.Traits[from].Mark, t.Traits[to].Mark
 	if before == after {
 		return 0

@@ -3,6 +3,7 @@ package match
 import (
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/prefetch"
+	"github.com/census/census/countsim/internal/vec"
 )
 
 // dealClasses deals a group's smaller classes and rare events out over its
@@ -16,7 +17,7 @@ func (m *viewed) dealClasses(g *group, receipts []receipt, participants []int64,
 			few = append(few, c)
 			continue
 		}
-		m.hand = Resize(m.hand, len(participants))
+		m.hand = vec.Scratch(m.hand, len(participants))
 		m.pairing.dealer.Deal(participants, left, c.size, m.hand)
 		m.scatter(to, c.to, m.hand)
 		left -= c.size
@@ -88,7 +89,7 @@ func (m *viewed) shares(g *group, to Place) (largest share, smaller []share) {
 
 // stepRarely asks the rule where rare events lead the agents in slots, and leaves the answers in m.steps.
 func (m *viewed) stepRarely(g *group, rare []receipt, slots []int32) {
-	m.steps = Resize(m.steps, len(slots))
+	m.steps = vec.Scratch(m.steps, len(slots))
 	if likely := g.likeliest(); likely != nil {
 		lookUp(m.steps[:0], likely, slots)
 	} else {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/prefetch"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -45,7 +46,7 @@ func (g *group) prefetch(participants []int64) {
 func (g *group) classify(t *table.Table, receipts []receipt) (rare []receipt) {
 	rare = receipts[:0]
 	for _, r := range receipts {
-		g.byEvent = table.Cover(g.byEvent, int(r.event)+1)
+		g.byEvent = vec.Pad(g.byEvent, int(r.event)+1)
 		entry := &g.byEvent[r.event]
 		entry.received = int32(min(int64(entry.received)+r.count, math.MaxInt32))
 		if entry.class == 0 && int(entry.received) >= len(g.states)+int(g.listed) {
@@ -80,7 +81,7 @@ func (g *group) addEvent(t *table.Table, event int32) {
 
 // addState lists a state, and splits the classes that it tells apart. It returns its scratch buffer.
 func (g *group) addState(t *table.Table, state int32, to []int32) []int32 {
-	to = Resize(to, len(g.events))
+	to = vec.Scratch(to, len(g.events))
 	clear(to)
 	if len(g.classes) > table.RememberedSteps {
 		for i, event := range g.events {

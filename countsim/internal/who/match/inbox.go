@@ -2,6 +2,7 @@ package match
 
 import (
 	"github.com/census/census/countsim/internal/prefetch"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -31,9 +32,9 @@ func (in *inboxes) reset(views int, pairs int64) {
 	_, events := in.table.Sizes()
 	in.rows = 0
 	if size := int64(events * (views + 7)); size <= min(largestMatrix, 4*pairs, 4*int64(views*views)+1024) {
-		in.rows, in.matrix = events, table.Cover(in.matrix, int(size))
+		in.rows, in.matrix = events, vec.Pad(in.matrix, int(size))
 	}
-	in.boxes = table.Cover(in.boxes, views)
+	in.boxes = vec.Pad(in.boxes, views)
 }
 
 // column returns where view i's entries begin. Eight views share each cache line,
@@ -78,7 +79,7 @@ func (in *inboxes) list(i int, r receipt) {
 
 // take empties view i's inbox, and returns one receipt for each event. They last until the next call.
 func (in *inboxes) take(i int) []receipt {
-	in.taken = Resize(in.taken, in.rows)
+	in.taken = vec.Scratch(in.taken, in.rows)
 	taken, kept, own := in.taken, 0, column(i, in.rows)
 	if ahead := column(i+8, in.rows) &^ 7; ahead+8*in.rows <= len(in.matrix) && in.rows > 64 {
 		prefetch.Slice(in.matrix[ahead+i&7*in.rows:][:in.rows])
@@ -101,7 +102,7 @@ func (in *inboxes) take(i int) []receipt {
 
 func (in *inboxes) merge(i int) {
 	_, events := in.table.Sizes()
-	in.place = table.Cover(in.place, events)
+	in.place = vec.Pad(in.place, events)
 	box, place, kept := in.boxes[i], in.place, int32(0)
 	for _, r := range box {
 		if at := place[r.event]; at != 0 {

@@ -1,5 +1,7 @@
 package match
 
+import "github.com/census/census/countsim/internal/vec"
+
 // These are the inner loops of every matching. Those that store take
 // four states at a time: many processors hold back a load until all earlier stores
 // know their addresses, and this way the addresses are there in time.
@@ -72,7 +74,7 @@ func deposit(counts []int64, asleep []int8, states []int32, amounts []int64) int
 
 // nonZero returns, in buffer, the indices of the counts that are not 0, counted from first.
 func nonZero(buffer []int32, counts []int64, first int) []int32 {
-	buffer = Resize(buffer, len(counts))
+	buffer = vec.Scratch(buffer, len(counts))
 	kept := 0
 	for i, count := range counts {
 		buffer[kept] = int32(first + i)

@@ -5,8 +5,6 @@
 package match
 
 import (
-	"slices"
-
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/what/table"
 )
@@ -46,8 +44,8 @@ type Matcher interface {
 	ApplyTaken(taken []int64)
 	// Wake says that a state has been given agents behind the matcher's back.
 	Wake(state int32)
-	// Sweep lets the table forget the states that the matcher no longer needs.
-	Sweep()
+	// Prune lets the table forget the states that the matcher no longer needs.
+	Prune()
 }
 
 // New returns the matcher for a table's kind of rule.
@@ -60,9 +58,4 @@ func New(t *table.Table, dealer *sample.Dealer) Matcher {
 		m.Wake(state)
 	}
 	return m
-}
-
-// Resize returns a vector of the given length with any contents, reusing buffer if it can.
-func Resize[T any](buffer []T, length int) []T {
-	return slices.Grow(buffer[:0], length)[:length]
 }

@@ -1,6 +1,9 @@
 package match
 
-import "github.com/census/census/countsim/internal/what/table"
+import (
+	"github.com/census/census/countsim/internal/vec"
+	"github.com/census/census/countsim/internal/what/table"
+)
 
 // These methods turn the rows of the table of views into events.
 
@@ -9,7 +12,7 @@ func (m *viewed) counted(i, first int, meetings []int64, ordered bool) {
 		m.table.PrefetchCells(m.views[i+1])
 	}
 	m.partners = nonZero(m.partners, meetings, first)
-	m.hand = Resize(m.hand, len(m.partners))
+	m.hand = vec.Scratch(m.hand, len(m.partners))
 	for k, j := range m.partners {
 		m.hand[k] = meetings[int(j)-first]
 	}
@@ -26,7 +29,7 @@ func (m *viewed) listed(i int, partners []int32) {
 // meet hands out the events of so many meetings of view i with each of partners.
 func (m *viewed) meet(i int, partners []int32, meetings []int64, ordered bool) {
 	// Looking all the cells up first lets their cache misses overlap.
-	m.cells = Resize(m.cells, len(partners))
+	m.cells = vec.Scratch(m.cells, len(partners))
 	cache, cells, views := &m.table.Cache, m.cells, m.views
 	for k, j := range partners {
 		cells[k] = cache.Known(views[i], views[j])

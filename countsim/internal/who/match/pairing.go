@@ -2,6 +2,7 @@ package match
 
 import (
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -38,7 +39,7 @@ func worthCounting(size int64, views int) bool { return views <= fewViews || siz
 // While it does not matter who initiates, half of the table will do: each view
 // in turn finds its partners in itself and in the views after it.
 func (p *pairing) draw(agents []int64, total int64, out rows) {
-	p.row = Resize(p.row, len(agents))
+	p.row = vec.Scratch(p.row, len(agents))
 	for i := 0; total > 0; i++ {
 		size, later := agents[i], agents[i+1:]
 		if size == 0 {
@@ -61,7 +62,7 @@ func (p *pairing) draw(agents []int64, total int64, out rows) {
 // drawOrdered draws the whole table of the views from first on.
 func (p *pairing) drawOrdered(first int, responders []int64, total int64, out rows) {
 	views, left := len(responders), total/2
-	p.initiators, p.row = Resize(p.initiators, views), Resize(p.row, views)
+	p.initiators, p.row = vec.Scratch(p.initiators, views), vec.Scratch(p.row, views)
 	p.dealer.Deal(responders, total, left, p.initiators)
 
 	// The fullest row goes last, when it needs no draws.
@@ -96,7 +97,7 @@ func (p *pairing) drawOrdered(first int, responders []int64, total int64, out ro
 // list deals partners to all the sparse rows at once, and shuffles them among the rows.
 func (p *pairing) list(first int, responders []int64, left, size int64, out rows) {
 	p.dealer.Deal(responders, left, size, p.row)
-	p.partners = Resize(p.partners, int(size))
+	p.partners = vec.Scratch(p.partners, int(size))
 	rest := p.partners
 	for j, count := range p.row {
 		for k := range rest[:count] {

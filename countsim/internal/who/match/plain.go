@@ -1,6 +1,9 @@
 package match
 
-import "github.com/census/census/countsim/internal/what/table"
+import (
+	"github.com/census/census/countsim/internal/vec"
+	"github.com/census/census/countsim/internal/what/table"
+)
 
 // plain is the Matcher for rules whose views are the states: each cell of the table goes straight to its states.
 type plain struct {
@@ -33,7 +36,7 @@ func (m *plain) TakeAside(buffer []int64) []int64 {
 
 func (m *plain) gather(counts, buffer []int64) []int64 {
 	t := m.table
-	buffer = Resize(buffer, len(m.states))
+	buffer = vec.Scratch(buffer, len(m.states))
 	for i, state := range m.states {
 		buffer[i] = counts[state]
 		t.Tally[t.Traits[state].Mark] += counts[state]
@@ -87,7 +90,7 @@ func (m *plain) counted(i, first int, meetings []int64, ordered bool) {
 func (m *plain) listed(i int, partners []int32) {
 	t, a := m.table, m.states[i]
 	// Looking all the cells up first lets their cache misses overlap.
-	m.cells = Resize(m.cells, len(partners))
+	m.cells = vec.Scratch(m.cells, len(partners))
 	for k, j := range partners {
 		cell := t.Known(a, m.states[j])
 		if cell.A <= 0 {
@@ -109,4 +112,4 @@ func (m *plain) add(cell table.Cell, count int64) {
 }
 
 func (m *plain) Wake(int32) {}
-func (m *plain) Sweep()     { m.table.Sweep(nil) }
+func (m *plain) Prune()     { m.table.Prune(nil) }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/prefetch"
+	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -78,7 +79,7 @@ func (m *viewed) listWoken() {
 	t := m.table
 	for _, state := range m.woken {
 		traits := t.Traits[state]
-		m.byView = table.Cover(m.byView, int(traits.View)+1)
+		m.byView = vec.Pad(m.byView, int(traits.View)+1)
 		g := m.byView[traits.View]
 		if g == nil {
 			g = &group{view: traits.View, mark: traits.Mark}
@@ -108,7 +109,7 @@ func (m *viewed) unlistIdle() {
 }
 
 func (m *viewed) Gather(buffer []int64) []int64 {
-	buffer = Resize(buffer, len(m.states))
+	buffer = vec.Scratch(buffer, len(m.states))
 	for _, g := range m.groups {
 		g.total = gather(buffer[g.start:], m.table.Count, g.states)
 		m.table.Tally[g.mark] += g.total
@@ -118,7 +119,7 @@ func (m *viewed) Gather(buffer []int64) []int64 {
 
 func (m *viewed) TakeAside(buffer []int64) []int64 {
 	aside := m.table.Aside
-	buffer = Resize(buffer, len(m.states))
+	buffer = vec.Scratch(buffer, len(m.states))
 	for _, g := range m.groups {
 		g.playing = gather(buffer[g.start:], aside, g.states)
 		m.table.Tally[g.mark] += g.playing
@@ -182,9 +183,9 @@ func (m *viewed) play(participants []int64, to Place) {
 	}
 }
 
-func (m *viewed) Sweep() {
+func (m *viewed) Prune() {
 	m.listWoken()
-	m.table.Sweep(func(states, events []bool) {
+	m.table.Prune(func(states, events []bool) {
 		for _, g := range m.groups {
 			g.regroup()
 			for _, state := range g.states {

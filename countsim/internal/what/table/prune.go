@@ -2,17 +2,17 @@ package table
 
 import "cmp"
 
-// firstSweep lets protocols with a few thousand states keep them all.
-const firstSweep = 4000
+// firstPrune lets protocols with a few thousand states keep them all.
+const firstPrune = 4000
 
-// Crowded reports whether enough states have been numbered for a Sweep to pay.
+// Crowded reports whether enough states have been numbered for Prune to pay.
 func (t *Table) Crowded() bool {
-	return t.states.numbered() >= cmp.Or(t.sweepAt, min(firstSweep, t.MaxStates/2+1))
+	return t.states.numbered() >= cmp.Or(t.pruneAt, min(firstPrune, t.MaxStates/2+1))
 }
 
-// Sweep forgets the empty states, so that their numbers can be used again.
+// Prune forgets the empty states, so that their numbers can be used again.
 // pin, if not nil, marks the states and events that an engine still refers to.
-func (t *Table) Sweep(pin func(states, events []bool)) {
+func (t *Table) Prune(pin func(states, events []bool)) {
 	viewCount, eventCount := t.rule.sizes()
 	states, views, events := make([]bool, len(t.Count)), make([]bool, viewCount), make([]bool, eventCount)
 	if pin != nil {
@@ -26,17 +26,17 @@ func (t *Table) Sweep(pin func(states, events []bool)) {
 	if t.Plain {
 		events = states
 	}
-	t.sweepCells(views, events)
-	t.sweepSteps(states, events)
+	t.pruneCells(views, events)
+	t.pruneSteps(states, events)
 	t.rule.retain(views, events)
 	size := t.states.retainStates(states)
 	t.Count, t.Aside, t.Traits = t.Count[:size], t.Aside[:size], t.Traits[:size]
 	t.witness = [2]int32{}
 	kept := t.states.numbered()
-	t.sweepAt = min(max(firstSweep, t.growth(kept)), kept+(t.MaxStates-kept)/2+1)
+	t.pruneAt = min(max(firstPrune, t.growth(kept)), kept+(t.MaxStates-kept)/2+1)
 }
 
-// growth returns how many states may be numbered before the next sweep. Sweeping
+// growth returns how many states may be numbered before the next pruning. Pruning
 // early keeps the arrays dense, but costs a plain rule a pass over all its cells.
 func (t *Table) growth(kept int) int {
 	if t.Plain {
@@ -45,8 +45,8 @@ func (t *Table) growth(kept int) int {
 	return kept + kept/3
 }
 
-// sweepCells clears the meetings that mention what is dropped, and marks the events of the others.
-func (t *Table) sweepCells(views, events []bool) {
+// pruneCells clears the meetings that mention what is dropped, and marks the events of the others.
+func (t *Table) pruneCells(views, events []bool) {
 	side := min(len(views), 1<<t.ViewBits)
 	t.random = t.random[:0]
 	for v := 1; v < side; v++ {
@@ -67,7 +67,7 @@ func (t *Table) sweepCells(views, events []bool) {
 	}
 }
 
-func (t *Table) sweepSteps(states, events []bool) {
+func (t *Table) pruneSteps(states, events []bool) {
 	width := min(len(states), 1<<t.StateBits)
 	for event := range min(len(events), len(t.Next)>>t.StateBits) {
 		row := t.Next[event<<t.StateBits:][:width]

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/table"
@@ -50,6 +51,8 @@ type Model[S comparable] struct {
 	Rate float64
 	// TypicalTime, if positive, is about how long a run takes. Only progress reports use it.
 	TypicalTime float64
+	// Warnings are doubts about the model or its start. Every result repeats them.
+	Warnings []string
 }
 
 // Everyone returns a [Model.Start] that puts all agents in one state.
@@ -103,7 +106,7 @@ func (m Model[S]) populate(in Input) (*spec.Population, error) {
 	states := table.New(m.Rule.rule, m.Output)
 	p := &spec.Population{
 		Table: states.Table, Rate: m.Rate, Typed: &typedPopulation[S]{&m, states},
-		Goal: m.Goal.on(states), FailedOver: m.FailedOver.on(states),
+		Goal: m.Goal.on(states), FailedOver: m.FailedOver.on(states), Warnings: slices.Clone(m.Warnings),
 	}
 	for _, milestone := range m.Milestones {
 		p.Stops = append(p.Stops, spec.Stop{Name: milestone.Name, When: milestone.When.on(states)})

@@ -88,6 +88,9 @@ type Result struct {
 	Verdict    Verdict          `json:"verdict,omitempty"`
 	FailedOver bool             `json:"failed_over"`
 
+	// Warnings say why the result may not be what it seems, each in a sentence or two.
+	Warnings []string `json:"warnings,omitempty"`
+
 	// Final is the population now. History runs from time 0 to Final, unless NoHistory was set.
 	Final   Snapshot   `json:"-"`
 	History []Snapshot `json:"-"`

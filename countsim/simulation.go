@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/census/census/countsim/internal/run"
@@ -193,7 +194,7 @@ func (s *Simulation) Result() *Result {
 		N: s.run.Table.N, Seed: s.settings.Seed, Engine: cmp.Or(s.settings.Engine, Auto),
 		Until: s.settings.Until, MaxTime: s.settings.MaxTime, Exact: s.run.Exact(),
 		Time: s.run.Time(), TimeUnit: ParallelTime, Interactions: s.run.Interactions(), Resolution: s.run.Resolution,
-		Stop: s.stop, Passed: map[string]float64{}, DefaultLabel: s.typed.defaultLabel(),
+		Stop: s.stop, Passed: map[string]float64{}, DefaultLabel: s.typed.defaultLabel(), Warnings: slices.Clone(s.run.Warnings),
 	}
 	if !r.Exact {
 		r.Tolerance = cmp.Or(s.settings.Tolerance, run.DefaultTolerance)

@@ -14,6 +14,9 @@ type Trajectory struct {
 	Times []float64
 	// Series are ordered by value: numbers by size, then text.
 	Series []Series
+	// CoarseFrom, if positive, is the time from which the counts swing faster than
+	// the history records. A line through the later points would show a false period.
+	CoarseFrom float64
 }
 
 // Series is the number of agents with one value, at each time of its Trajectory.

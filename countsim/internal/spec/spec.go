@@ -43,10 +43,19 @@ type Population struct {
 	Goal, FailedOver *table.Condition // nil where the model has none
 	// Rate is how often each agent initiates in continuous time, or 0 in parallel time.
 	Rate float64
+	// Warnings are for the result. Add to them with Warn.
+	Warnings []string
 	// Again makes another population like this one at its start.
 	Again func() (*Population, error)
 	// Typed is countsim's own handle on the user's types.
 	Typed any
+}
+
+// Warn adds a warning, unless the same one is there already.
+func (p *Population) Warn(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(p.Warnings, text) {
+		p.Warnings = append(p.Warnings, text)
+	}
 }
 
 // Stop is a named condition.

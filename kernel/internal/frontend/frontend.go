@@ -4,6 +4,7 @@ package frontend
 
 import (
 	"context"
+	"errors"
 	"sync/atomic"
 )
 
@@ -11,6 +12,12 @@ import (
 type Host interface {
 	Show(id string, bundle map[string]any)
 	Context() context.Context
+}
+
+// A Repeater is a host that can run a cell's statements again, in another process.
+type Repeater interface {
+	Store(call string) string
+	Program() (string, error)
 }
 
 var host atomic.Pointer[Host]
@@ -43,4 +50,31 @@ func Context() context.Context {
 		return (*h).Context()
 	}
 	return context.Background()
+}
+
+func repeater() Repeater {
+	if h := host.Load(); h != nil {
+		r, _ := (*h).(Repeater)
+		return r
+	}
+	return nil
+}
+
+// Store returns the path of a file for the result of a long call, which call describes.
+// When the running statement is run again, the same call gets the same path, and
+// can read its result back. The path is "" where statements run only once.
+func Store(call string) string {
+	if r := repeater(); r != nil {
+		return r.Store(call)
+	}
+	return ""
+}
+
+// Program builds an executable that makes the values that the running statement needs, and
+// then runs that statement and shows nothing. It takes seconds, and the file ends with the kernel.
+func Program() (path string, err error) {
+	if r := repeater(); r != nil {
+		return r.Program()
+	}
+	return "", errors.New("only a cell of the census kernel can be made into a program")
 }

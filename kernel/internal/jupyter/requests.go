@@ -6,6 +6,7 @@ import (
 	"log"
 	"runtime/debug"
 	"strings"
+	"time"
 	"unicode/utf8"
 )
 
@@ -127,11 +128,24 @@ func (s *server) fail(r *request, e *Error) object {
 	if r.kind != "execute_request" {
 		return e.content(object{"status": "error"})
 	}
-	(&output{s, r}).publish("error", e.content(object{}))
 	if c := r.content; !c.Silent && (c.StopOnError == nil || *c.StopOnError) {
-		s.aborting = len(s.queue)
+		s.aborting = s.awaitBurst()
 	}
+	(&output{s, r}).publish("error", e.content(object{}))
 	return e.content(object{"status": "error", "execution_count": s.count})
+}
+
+// awaitBurst returns how many requests wait, once no more are arriving. A cell can fail before
+// those sent right behind it have come. As its error is held back meanwhile, none of them is an answer to it.
+func (s *server) awaitBurst() (waiting int) {
+	const pause, mostPauses = 100 * time.Millisecond, 30
+	for range mostPauses {
+		waiting = len(s.queue)
+		if time.Sleep(pause); len(s.queue) == waiting {
+			break
+		}
+	}
+	return len(s.queue)
 }
 
 // output publishes for one cell.

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/census/census/kernel/internal/plain"
 	"github.com/census/census/kernel/internal/wire"
 )
 
@@ -116,7 +117,7 @@ var cellName = regexp.MustCompile(`In\[\d+\]$`)
 
 // describe must be called while the panicking frames are still on the stack.
 func describe(problem any) *wire.Failure {
-	failure := &wire.Failure{Kind: "Panic", Message: wire.Unmark(fmt.Sprint("panic: ", problem))}
+	failure := &wire.Failure{Kind: "Panic", Message: wire.Unmark("panic: " + plain.Text(problem))}
 	switch problem.(type) {
 	case stop:
 		failure.Kind, failure.Message = wire.Interrupted, interruptedMessage

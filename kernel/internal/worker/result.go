@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/census/census/kernel/internal/plain"
 	"github.com/census/census/kernel/internal/rich"
 	"github.com/census/census/kernel/internal/wire"
 )
@@ -55,7 +56,7 @@ func plainText(value any) string {
 	case v.Kind() == reflect.Slice && v.NumMethod() == 0 && v.Len() > mostElements:
 		value, rest = v.Slice(0, mostElements).Interface(), fmt.Sprintf(" … the first %d of %d elements", mostElements, v.Len())
 	}
-	text := fmt.Sprintf("%+v", value)
+	text := plain.Text(value)
 	if len(text) > mostBytes {
 		text, rest = strings.ToValidUTF8(text[:mostBytes], ""), fmt.Sprintf(" … the first %d of %d bytes", mostBytes, len(text))
 	}

@@ -1,6 +1,10 @@
 package sample
 
-import "math"
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample/portable"
+)
 
 // Collisions samples how long uniformly random pairs avoid the agents that have already met.
 //
@@ -25,7 +29,7 @@ func NewCollisions(n int64) Collisions {
 func (c *Collisions) Restart() { c.reach = -1 }
 
 func (c *Collisions) chance(touched int64) float64 {
-	return float64(touched) * float64(2*c.n-touched-1) * c.perPair
+	return float64(float64(touched) * float64(2*c.n-touched-1) * c.perPair)
 }
 
 // Gap returns the number of interactions before the next that involves a
@@ -46,9 +50,9 @@ func (c *Collisions) Gap(s *Source, touched, limit int64) int64 {
 			c.reach, c.rate, c.meanWait = reach, h/(1-h), (1-h)/h
 		}
 		edge := min(limit, (c.reach-touched)>>1+1)
-		for at := float64(gap) + s.Exp()*c.meanWait; at < float64(edge); at += s.Exp() * c.meanWait {
+		for at := float64(gap) + float64(s.Exp()*c.meanWait); at < float64(edge); at += float64(s.Exp() * c.meanWait) {
 			h, u := c.chance(touched+2*int64(at)), s.Float64()*c.rate
-			if u < h || u*(1-h) < h && u < -math.Log1p(-h) {
+			if u < h || u*(1-h) < h && u < -portable.Log1p(-h) {
 				return int64(at)
 			}
 		}

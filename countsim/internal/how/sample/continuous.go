@@ -1,6 +1,10 @@
 package sample
 
-import "math"
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample/portable"
+)
 
 // The ziggurat of Marsaglia and Tsang (2000) for the exponential law, with 256 layers.
 const (
@@ -10,10 +14,10 @@ const (
 
 var zigguratX, zigguratY = func() (x, y [257]float64) {
 	x[0], x[1] = zigguratTail+1, zigguratTail
-	y[1] = math.Exp(-zigguratTail)
+	y[1] = portable.Exp(-zigguratTail)
 	for i := 2; i < 256; i++ {
 		y[i] = y[i-1] + zigguratArea/x[i-1]
-		x[i] = -math.Log(y[i])
+		x[i] = -portable.Log(y[i])
 	}
 	y[256] = 1
 	return x, y
@@ -24,13 +28,13 @@ func (s *Source) Exp() float64 {
 	for offset := 0.0; ; {
 		word := s.Uint64()
 		layer := word & 255
-		x := unit(word) * zigguratX[layer]
+		x := float64(unit(word) * zigguratX[layer])
 		switch {
 		case x < zigguratX[layer+1]:
 			return offset + x
 		case layer == 0:
 			offset += zigguratTail
-		case zigguratY[layer]+s.Float64()*(zigguratY[layer+1]-zigguratY[layer]) < math.Exp(-x):
+		case zigguratY[layer]+float64(s.Float64()*(zigguratY[layer+1]-zigguratY[layer])) < portable.Exp(-x):
 			return offset + x
 		}
 	}
@@ -42,11 +46,16 @@ func (s *Source) Geometric(p float64) float64 {
 	if p >= 1 {
 		return 1
 	}
-	return math.Floor(s.Exp()/-math.Log1p(-p)) + 1
+	return math.Floor(s.Exp()/-portable.Log1p(-p)) + 1
 }
 
+// normal returns a standard normal variate, by rejection from an exponential one.
 func (s *Source) normal() float64 {
-	return math.Sqrt(2*s.Exp()) * math.Cos(2*math.Pi*s.Float64())
+	for {
+		if x := s.Exp(); 2*s.Exp() > (x-1)*(x-1) {
+			return math.Copysign(x, s.Float64()-0.5)
+		}
+	}
 }
 
 // Gamma returns a gamma variate of scale 1, for shape ≥ 1 (Marsaglia and Tsang, 2000).
@@ -60,12 +69,12 @@ func (s *Source) Gamma(shape float64) float64 {
 		}
 		// The log of the acceptance ratio is 3d(log(1+x) − x + x²/2 − x³/3).
 		// Its terms cancel for small x, so the series stands in there.
-		rest := x * x * x * x * (-1.0/4 + x*(1.0/5-x/6))
+		rest := x * x * x * x * (-1.0/4 + float64(x*(1.0/5-x/6)))
 		if math.Abs(x) > 1e-3 {
-			rest = math.Log1p(x) - x + x*x/2 - x*x*x/3
+			rest = portable.Log1p(x) - x + float64(x*x/2) - x*x*x/3
 		}
 		if -s.Exp() < 3*d*rest {
-			return d * (1 + x) * (1 + x) * (1 + x)
+			return float64(d * (1 + x) * (1 + x) * (1 + x))
 		}
 	}
 }

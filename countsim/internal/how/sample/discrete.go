@@ -1,6 +1,10 @@
 package sample
 
-import "math"
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample/portable"
+)
 
 // Below this mean, searching the distribution function from 0 beats rejection.
 const searchBelow = 12
@@ -14,7 +18,7 @@ func (s *Source) Binomial(n int64, p float64) int64 {
 		return n - s.Binomial(n, 1-p)
 	}
 	trials, odds := float64(n), p/(1-p)
-	mean := trials * p
+	mean := float64(trials * p)
 	if mean >= searchBelow {
 		mode := math.Floor((trials + 1) * p)
 		law := peak{a: mode, d: absent, b: trials - mode, c: absent, odds: odds, mean: mean, variance: mean * (1 - p)}
@@ -25,7 +29,7 @@ func (s *Source) Binomial(n int64, p float64) int64 {
 		return 0
 	}
 	law := peak{d: absent, b: trials, c: absent, odds: odds}
-	return law.search(s, u, math.Exp(trials*math.Log1p(-p)))
+	return law.search(s, u, portable.Exp(trials*portable.Log1p(-p)))
 }
 
 // Hypergeometric returns how many good items are among draws items taken
@@ -52,7 +56,7 @@ func (s *Source) Hypergeometric(total, good, draws int64) int64 {
 
 func (s *Source) smallestCell(total, few, many float64) int64 {
 	share := many / total
-	mean := few * share
+	mean := float64(few * share)
 	if mean >= searchBelow {
 		mode := math.Floor((few + 1) * (many + 1) / (total + 2))
 		law := peak{
@@ -74,7 +78,7 @@ func (s *Source) smallestCell(total, few, many float64) int64 {
 		}
 		none = top / bottom
 	} else {
-		none = math.Exp(few*math.Log1p(-many/(total+0.5)) + bend(total, -few) - bend(total-many, -few))
+		none = portable.Exp(float64(few*portable.Log1p(-many/(total+0.5))) + bend(total, -few) - bend(total-many, -few))
 	}
 	law := peak{d: total - few - many, b: few, c: many, odds: 1}
 	return law.search(s, u, none)
@@ -88,7 +92,7 @@ func (p *peak) search(s *Source, u, none float64) int64 {
 				return int64(k)
 			}
 			u -= f
-			f *= (p.b - k) * (p.c - k) * p.odds / ((k + 1) * (p.d + k + 1))
+			f = float64(f * ((p.b - k) * (p.c - k) * p.odds / ((k + 1) * (p.d + k + 1))))
 		}
 		u = s.Float64() // rounding left u beyond the total mass
 	}
@@ -101,12 +105,12 @@ func (s *Source) Poisson(mean float64) float64 {
 		return 0
 	case mean < searchBelow:
 		law := peak{d: absent, b: absent, c: absent, odds: mean / absent}
-		return float64(law.search(s, s.Float64(), math.Exp(-mean)))
+		return float64(law.search(s, s.Float64(), portable.Exp(-mean)))
 	case mean < 0x1p50:
 		law := peak{a: math.Floor(mean), d: absent, b: absent, c: absent, odds: mean / absent, mean: mean, variance: mean}
 		return float64(law.draw(s))
 	}
 	// The arrival of this rank is late with probability below 10⁻³⁰⁰.
-	rank := math.Floor(mean - 40*math.Sqrt(mean))
+	rank := math.Floor(mean - float64(40*math.Sqrt(mean)))
 	return rank + s.Poisson(mean-s.Gamma(rank))
 }

@@ -1,6 +1,10 @@
 package sample
 
-import "math"
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample/portable"
+)
 
 // peak describes a binomial, Poisson or hypergeometric law around its mode m:
 //
@@ -19,7 +23,7 @@ const absent = 0x1p100
 // draw samples the law by Stadlober's ratio of uniforms (1990), for a mean of at least 1.
 func (p *peak) draw(s *Source) int64 {
 	const scale, shift = 1.7155277699214135, 0.8989161620588988 // 2√(2/e), 3 − 2√(3/e)
-	width := scale*math.Sqrt(p.variance+0.5) + shift
+	width := float64(scale*math.Sqrt(p.variance+0.5)) + shift
 	centre := p.mean + 0.5 - p.a
 	low, high := -p.a, p.b
 	if p.d < p.a {
@@ -31,10 +35,10 @@ func (p *peak) draw(s *Source) int64 {
 
 	// The Taylor series of log f(m+δ)/f(m) settles nearly every try without a logarithm.
 	ia, id, ib, ic := 1/(p.a+0.5), 1/(p.d+0.5), 1/(p.b+0.5), 1/(p.c+0.5)
-	up, down := (p.b+0.5)*(p.c+0.5)*p.odds, (p.a+0.5)*(p.d+0.5)
+	up, down := float64((p.b+0.5)*(p.c+0.5)*p.odds), float64((p.a+0.5)*(p.d+0.5))
 	slope := 2 * (up - down) / (up + down)
 	curve := ia + id + ib + ic
-	skew := (ia*ia + id*id - ib*ib - ic*ic) * (1.0 / 6)
+	skew := (float64(ia*ia) + float64(id*id) - float64(ib*ib) - float64(ic*ic)) * (1.0 / 6)
 
 	for {
 		u := 1 - s.Float64()
@@ -44,16 +48,16 @@ func (p *peak) draw(s *Source) int64 {
 		}
 		size := math.Abs(delta)
 		if curve < 0.02 && size*curve < 0.5 {
-			guess := delta * (slope + delta*(delta*skew-0.5*curve))
-			slack := size * curve * curve * (0.25*size*size*size*curve + 0.25)
+			guess := float64(delta * (slope + float64(delta*(float64(delta*skew)-float64(0.5*curve)))))
+			slack := float64(size * curve * curve * (float64(0.25*size*size*size*curve) + 0.25))
 			below, above := guess-slack, guess+slack
-			if u*(4-u)-3 <= below {
+			if float64(u*(4-u))-3 <= below {
 				return int64(p.a + delta)
 			}
 			if u*(u-above) >= 1 {
 				continue
 			}
-			level := 2 * math.Log(u)
+			level := 2 * portable.Log(u)
 			if level <= below {
 				return int64(p.a + delta)
 			}
@@ -70,8 +74,8 @@ func (p *peak) draw(s *Source) int64 {
 // ratio returns f(m+δ)/f(m).
 func (p *peak) ratio(delta float64) float64 {
 	if math.Abs(delta) > 16 {
-		slope := math.Log((p.b + 0.5) * (p.c + 0.5) * p.odds / ((p.a + 0.5) * (p.d + 0.5)))
-		return math.Exp(delta*slope - bend(p.a, delta) - bend(p.d, delta) - bend(p.b, -delta) - bend(p.c, -delta))
+		slope := portable.Log((p.b + 0.5) * (p.c + 0.5) * p.odds / ((p.a + 0.5) * (p.d + 0.5)))
+		return portable.Exp(float64(delta*slope) - bend(p.a, delta) - bend(p.d, delta) - bend(p.b, -delta) - bend(p.c, -delta))
 	}
 	f := 1.0
 	for j := 1.0; j <= delta; j++ {
@@ -90,7 +94,7 @@ func bend(x, delta float64) float64 {
 		return 0
 	}
 	y := x + 0.5
-	return (y+delta)*math.Log1p(delta/y) - delta + stirlingRest(x+delta) - stirlingRest(x)
+	return float64((y+delta)*portable.Log1p(delta/y)) - delta + stirlingRest(x+delta) - stirlingRest(x)
 }
 
 // stirlingRest returns log x! − (y log y − y + ½ log 2π), with y = x + ½.
@@ -99,14 +103,15 @@ func stirlingRest(x float64) float64 {
 		return stirlingTable[int(x)]
 	}
 	r := 1 / (x + 0.5)
-	return r * (-1.0/24 + r*r*(7.0/2880-r*r*31/40320))
+	return float64(r * (-1.0/24 + float64(r*r*(7.0/2880-r*r*31/40320))))
 }
 
 var stirlingTable = func() (table [48]float64) {
+	factorial := 1.0
 	for x := range table {
 		y := float64(x) + 0.5
-		logFactorial, _ := math.Lgamma(y + 0.5)
-		table[x] = logFactorial - (y*math.Log(y) - y + 0.5*math.Log(2*math.Pi))
+		table[x] = portable.Log(factorial/math.Sqrt(2*math.Pi)) - float64(y*portable.Log(y)) + y
+		factorial *= y + 0.5
 	}
 	return table
 }()

@@ -2,6 +2,8 @@
 //
 // Everything here is exact up to float64 rounding, except the large draws
 // of [Lanes.Thin], which only the leaps ask for. Nothing is safe for concurrent use.
+//
+// A product that is added to is written float64(x*y), so that every processor rounds it: see package portable.
 package sample
 
 import "math/bits"
@@ -32,7 +34,7 @@ func (s *Source) Uint64() uint64 {
 // Float64 returns a uniform number in [0, 1).
 func (s *Source) Float64() float64 { return unit(s.Uint64()) }
 
-func unit(word uint64) float64 { return float64(int64(word>>11)) * 0x1p-53 }
+func unit(word uint64) float64 { return float64(float64(int64(word>>11)) * 0x1p-53) }
 
 // Below returns a uniform integer in [0, n), for n > 0, by Lemire's method.
 func (s *Source) Below(n int64) int64 {

@@ -3,6 +3,8 @@ package sample
 import (
 	"math"
 	"math/bits"
+
+	"github.com/census/census/countsim/internal/how/sample/portable"
 )
 
 const (
@@ -56,9 +58,9 @@ func (l *Lanes) Thin(counts []int64, p float64, hand []int64) int64 {
 		}
 		return moved
 	}
-	skew := (1 - 2*p) / 6
+	skew := (1 - float64(2*p)) / 6
 	law := thinning{
-		p: p, q: 1 - p, skew: skew, shrink: 1.0/12 + 2*skew*skew, logQ: math.Log1p(-p) / 64,
+		p: p, q: 1 - p, skew: skew, shrink: 1.0/12 + float64(2*skew*skew), logQ: portable.Log1p(-p) / 64,
 		odds:      p / (1 - p),
 		bellScale: bellScale, smallMean: exactMeansBelow, unit: 0x1p-53, reciprocal: &reciprocals, taylor: &expTaylor,
 	}

@@ -1,6 +1,7 @@
 package countsim
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -17,7 +18,9 @@ type Protocol spec.Protocol
 
 // Info is a protocol's entry in a catalogue.
 type Info struct {
-	Name     string
+	Name string
+	// Title is the name in figures, such as "BCER"; by default Name.
+	Title    string
 	Summary  string
 	Citation string
 	States   string // how many states it has, such as "O(log² n)"
@@ -57,6 +60,7 @@ func Define[S comparable](name string, model Model[S]) Protocol {
 // build is called for each run, possibly from several goroutines at once.
 func DefineFamily[S comparable](info Info, build func(Input) (Model[S], error)) Protocol {
 	info.MinN, info.Params = max(info.MinN, 2), slices.Clone(info.Params)
+	info.Title = cmp.Or(info.Title, info.Name)
 	return (&definition{info: info, populate: func(in Input) (*spec.Population, error) {
 		model, err := build(in)
 		if err != nil {
@@ -150,18 +154,28 @@ func (d *definition) bind(n int64) (population *spec.Population, in Input, err e
 			err = fmt.Errorf("%s: %w", d.info.Name, err)
 		}
 	}()
-	if in, err = d.input(n); err == nil {
+	var doubts warnings
+	if in, err = d.input(n, &doubts); err == nil {
 		population, err = d.populate(in)
 	}
-	if err == nil {
-		population.Again = func() (*spec.Population, error) { return d.Bind(n) }
+	if err != nil {
+		return nil, in, err
 	}
-	return population, in, err
+	population.Again = func() (*spec.Population, error) { return d.Bind(n) }
+	for _, warning := range doubts {
+		population.Warn("%s", warning)
+	}
+	return population, in, nil
 }
 
-func (d *definition) input(n int64) (in Input, err error) {
+// warnings collects doubts until there is a population to give them to.
+type warnings []string
+
+func (w *warnings) add(format string, args ...any) { *w = append(*w, fmt.Sprintf(format, args...)) }
+
+func (d *definition) input(n int64, doubts *warnings) (in Input, err error) {
 	if d.start != "" {
-		if in.Start, n, err = parseStart(d.start, n); err != nil {
+		if in.Start, n, err = parseStart(d.start, n, doubts); err != nil {
 			return in, err
 		}
 	}

@@ -22,7 +22,7 @@ import (
 var startEntry = regexp.MustCompile(`^\s*([^=,]*[^=,\s])\s*=\s*(\d{1,3}(?:,\d{3})+|[^=,]*[^=,\s])\s*(?:,|$)`)
 
 // parseStart reads the text of Protocol.From for n agents. With n = 0 the counts give n.
-func parseStart(text string, n int64) (map[string]int64, int64, error) {
+func parseStart(text string, n int64, doubts *warnings) (map[string]int64, int64, error) {
 	counts := map[string]int64{}
 	var total int64
 	var share float64
@@ -54,6 +54,9 @@ func parseStart(text string, n int64) (map[string]int64, int64, error) {
 			// Rounding the running sum makes shares of 100% come to n.
 			count = int64(math.Round((share+more)*float64(n)/100) - math.Round(share*float64(n)/100))
 			share += more
+			if count == 0 && more > 0 {
+				doubts.add("The start's %s=%s rounds to nobody at n = %d. For one agent at every size, write %s=1.", name, value, n, name)
+			}
 		default:
 			var err error
 			if count, err = ParseSize(value); err != nil {
@@ -62,6 +65,9 @@ func parseStart(text string, n int64) (map[string]int64, int64, error) {
 		}
 		counts[name] = count
 		total += count
+	}
+	if rest != "" && total == n && share > 0 && share < 100-1e-9 {
+		doubts.add("The start's %s=rest comes to nobody at n = %d.", rest, n)
 	}
 	if rest != "" && total <= n {
 		counts[rest], total = n-total, n

@@ -61,6 +61,9 @@ type Report struct {
 	// otherwise the time is approximate too. Verdict and Counterexample are always exact.
 	ErrorBound float64 `json:"error_bound"`
 	Exact      bool    `json:"exact"`
+
+	// Warnings are doubts about the protocol or its start, as in [countsim.Result].
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Outcome is one way in which runs turn out.

@@ -62,6 +62,7 @@ func Check(ctx context.Context, p countsim.Protocol, settings Settings) (*Report
 		return nil, fmt.Errorf("%s: %w", p.Info().Name, err)
 	}
 	report.Protocol, report.Start, report.Params = p.Info().Name, p.Start(), params(p, report.N)
+	report.Warnings = population.Warnings
 	return report, nil
 }
 

@@ -3,7 +3,6 @@ package chart
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -19,6 +18,7 @@ import (
 	"github.com/census/census/countsim/chart/internal/paper"
 	"github.com/census/census/countsim/chart/internal/scene"
 	"github.com/census/census/countsim/chart/internal/web"
+	"github.com/census/census/countsim/internal/safefile"
 )
 
 // How finely lines are thinned. Inline output is stored in the notebook, and
@@ -45,17 +45,7 @@ func (f *Figure) Save(ctx context.Context, path string) error {
 	if err := f.write(ctx, &content, formatOf(path)); err != nil {
 		return fmt.Errorf("saving %s: %w", path, err)
 	}
-	draft := filepath.Join(filepath.Dir(path), ".chart-"+rand.Text())
-	defer os.Remove(draft)
-	err := os.WriteFile(draft, content.Bytes(), 0o666)
-	if err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		// The cause is of use; the draft's name is not.
-		return fmt.Errorf("saving %s: %w", path, errors.Unwrap(err))
-	}
-	return nil
+	return safefile.Write(path, content.Bytes())
 }
 
 func (f *Figure) write(ctx context.Context, w io.Writer, format string) error {
@@ -86,7 +76,7 @@ func formatOf(path string) string {
 }
 
 // CheckPath returns the error that [Figure.Save] would give for a path with an
-// unknown ending or a missing folder. Call it before a long run.
+// unknown ending, or one that cannot be written. Call it before a long run.
 func CheckPath(path string) error {
 	if !slices.Contains([]string{"pdf", "svg", "png", "html", "csv"}, formatOf(path)) {
 		return fmt.Errorf("cannot save a figure as %q: the name must end in .pdf, .svg, .png, .html or .csv", path)
@@ -94,8 +84,8 @@ func CheckPath(path string) error {
 	if info, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot save a figure as %q: there is no folder %q", path, filepath.Dir(path))
 	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return fmt.Errorf("cannot save a figure as %q: that is a folder", path)
+	if err := safefile.Check(path); err != nil {
+		return fmt.Errorf("cannot save a figure: %w", err)
 	}
 	return nil
 }

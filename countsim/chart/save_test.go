@@ -216,6 +216,16 @@ func TestMistakesAreNamedAndLoseNothing(t *testing.T) {
 	}
 }
 
+func TestCheckPathFindsAFolderThatTakesNoFiles(t *testing.T) {
+	// Not even root can make a file in /proc.
+	if _, err := os.Stat("/proc/self"); err != nil {
+		t.Skip("there is no /proc")
+	}
+	if err := chart.CheckPath("/proc/figure.pdf"); err == nil || !strings.Contains(err.Error(), "/proc/figure.pdf") {
+		t.Errorf("error = %v", err)
+	}
+}
+
 func TestHistogramCountsEveryValueOnce(t *testing.T) {
 	f := chart.Histogram("time (rounds)", []float64{0.1, 0.3, 0.3, 0.35, 0.9, math.NaN()})
 	var counts []float64

@@ -1,32 +1,78 @@
 package countsim
 
-import "slices"
+import (
+	"cmp"
+	"math"
+	"slices"
 
-// maxHistoryCounts bounds the memory of a history when many states are occupied.
-const maxHistoryCounts = 1_500_000
+	"github.com/census/census/countsim/internal/run"
+)
 
-// history keeps evenly spaced snapshots, and doubles their spacing to stay within its bounds.
+const (
+	// maxHistoryCounts bounds the memory of a history when many states are occupied.
+	maxHistoryCounts = 1_500_000
+	// probeEvery is the number of snapshots for each probe.
+	probeEvery = 4
+)
+
+// history is the run.Recorder of a simulation. It keeps evenly spaced snapshots, and doubles
+// their spacing to stay within its bounds. It also keeps a few probes: snapshots at uneven times
+// in between, which show whether the others are close enough to tell what happened.
 type history struct {
-	snapshots []Snapshot
-	limit     int
-	counts    int
-	spacing   float64
+	population        typed
+	snapshots, probes []Snapshot
+	limit             int
+	spacing           float64
+	probed            float64 // the latest time at which a probe was due
 }
 
-// checkpoint records the population if it is due.
-func (h *history) checkpoint(time, interval float64, population typed) {
-	if interval > h.spacing {
-		h.thin(interval)
+// begin records the start. segment is the spacing at which the run halts anyway.
+func (h *history) begin(population typed, settings Settings, segment float64) {
+	h.population, h.limit = population, cmp.Or(settings.MaxSnapshots, run.DefaultSegments)
+	for finer := h.limit; finer > run.DefaultSegments; finer /= 2 {
+		segment /= 2
 	}
-	if h.due(h.last().Time, time) {
-		h.add(Snapshot{time, population.snapshot()})
+	h.spacing = cmp.Or(settings.Interval, segment)
+	h.snapshots = []Snapshot{{0, population.snapshot()}}
+}
+
+// step returns how many whole spacings lie before a time, or end at it but for rounding.
+func step(time, spacing float64) float64 { return math.Floor(time / spacing * (1 + 0x1p-39)) }
+
+// after returns the first multiple of spacing after a time.
+func after(time, spacing float64) float64 {
+	return max((step(time, spacing)+1)*spacing, time*(1+0x1p-38))
+}
+
+func (h *history) nextSnapshot() float64 { return after(h.last().Time, h.spacing) }
+
+// nextProbe returns a time in the first of each few gaps. Its place there goes
+// round by the golden ratio, so that no period can keep in step with the probes.
+func (h *history) nextProbe() float64 {
+	gap := probeEvery * (step(h.probed, probeEvery*h.spacing) + 1)
+	_, place := math.Modf(gap * math.Phi)
+	return max((gap+0.1+0.8*place)*h.spacing, h.probed*(1+0x1p-38))
+}
+
+// Due implements run.Recorder.
+func (h *history) Due() float64 { return min(h.nextSnapshot(), h.nextProbe()) }
+
+// Record implements run.Recorder.
+func (h *history) Record(time float64) {
+	s := Snapshot{time, h.population.snapshot()}
+	if h.nextProbe() <= time*(1+0x1p-39) {
+		h.probed = time
+	}
+	if h.nextSnapshot() <= time*(1+0x1p-39) {
+		h.add(s)
+	} else {
+		h.probes = append(h.probes, s)
 	}
 }
 
-// pin records a snapshot off the grid: the start, or either side of a change of counts.
+// pin records a snapshot off the grid, on either side of a change of counts.
 func (h *history) pin(s Snapshot) {
 	if last := len(h.snapshots) - 1; last > 0 && h.snapshots[last-1].Time == s.Time {
-		h.counts -= h.snapshots[last].frame.size()
 		h.snapshots = h.snapshots[:last]
 	}
 	h.add(s)
@@ -34,31 +80,22 @@ func (h *history) pin(s Snapshot) {
 
 func (h *history) add(s Snapshot) {
 	h.snapshots = append(h.snapshots, s)
-	h.counts += s.frame.size()
-	// One place is left for the final snapshot.
-	for len(h.snapshots) > 2 && (len(h.snapshots) >= h.limit || h.counts > maxHistoryCounts) {
-		h.thin(max(2*h.spacing, s.Time/float64(h.limit)))
+	// One place is left for the final snapshot. The latest stands for all in size, which saves adding them up.
+	for len(h.snapshots) > 2 && (len(h.snapshots) >= h.limit || len(h.snapshots)*s.frame.size() > maxHistoryCounts) {
+		h.spacing *= 2
+		h.snapshots, h.probes = thin(h.snapshots, h.spacing), thin(h.probes, probeEvery*h.spacing)
 	}
 }
 
-// due reports whether a multiple of the spacing lies after previous and not after time.
-func (h *history) due(previous, time float64) bool {
-	const rounding = 1 + 0x1p-40
-	return int64(time/h.spacing*rounding) > int64(previous/h.spacing*rounding)
+// thin keeps the first snapshot of each stretch of that length.
+func thin(snapshots []Snapshot, spacing float64) []Snapshot {
+	return slices.CompactFunc(snapshots, func(a, b Snapshot) bool { return step(a.Time, spacing) == step(b.Time, spacing) })
 }
 
-func (h *history) thin(spacing float64) {
-	h.spacing = spacing
-	kept := h.snapshots[:1]
-	h.counts = kept[0].frame.size()
-	for _, s := range h.snapshots[1:] {
-		if h.due(kept[len(kept)-1].Time, s.Time) {
-			kept = append(kept, s)
-			h.counts += s.frame.size()
-		}
-	}
-	clear(h.snapshots[len(kept):])
-	h.snapshots = kept
+// forgetAfter drops what was recorded past the end of a run. An engine may get there before it finds the population silent.
+func (h *history) forgetAfter(time float64) {
+	late := func(s Snapshot) bool { return s.Time > time }
+	h.snapshots, h.probes, h.probed = slices.DeleteFunc(h.snapshots, late), slices.DeleteFunc(h.probes, late), min(h.probed, time)
 }
 
 func (h *history) last() Snapshot { return h.snapshots[len(h.snapshots)-1] }
@@ -66,7 +103,10 @@ func (h *history) last() Snapshot { return h.snapshots[len(h.snapshots)-1] }
 // upTo returns a copy that ends with final.
 func (h *history) upTo(final Snapshot) []Snapshot {
 	snapshots := slices.Clone(h.snapshots)
-	if h.last().Time == final.Time {
+	for len(snapshots) > 0 && snapshots[len(snapshots)-1].Time > final.Time {
+		snapshots = snapshots[:len(snapshots)-1]
+	}
+	if snapshots[len(snapshots)-1].Time == final.Time {
 		snapshots = snapshots[:len(snapshots)-1]
 	}
 	return append(snapshots, final)

@@ -65,6 +65,10 @@ type Result struct {
 	// Exact is false if any part of the run was approximated, with the given Tolerance.
 	Exact     bool    `json:"exact"`
 	Tolerance float64 `json:"tolerance,omitempty"`
+	// Engines names the methods that had a part in the run, such as "batches".
+	Engines []string `json:"engines,omitempty"`
+	// States is about how many distinct states the run reached; up to some thousands it is exact.
+	States int64 `json:"states,omitempty"`
 
 	Time     float64  `json:"time"`
 	TimeUnit TimeUnit `json:"time_unit"`
@@ -96,6 +100,8 @@ type Result struct {
 	History []Snapshot `json:"-"`
 	// DefaultLabel is the label that the model suggests for a chart.
 	DefaultLabel string `json:"-"`
+
+	probes []Snapshot // see history
 }
 
 // String sums the result up in one line.

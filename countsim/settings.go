@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/run"
 )
 
@@ -41,13 +42,15 @@ type Settings struct {
 	// MaxStates bounds the states in use at once; by default 2,000,000.
 	MaxStates int
 
-	// Interval is the time between snapshots at first; by default 1/8 of parallel time.
-	// It doubles as needed, so that the history spans the run in at most MaxSnapshots.
+	// These three shape the history, and never the run.
+	//
+	// Interval is the time between snapshots at first: by default 1/8 of parallel time, or less for more
+	// snapshots. It doubles as needed, so that the history spans the run in at most MaxSnapshots.
+	// A snapshot that falls inside a batch or a leap is taken at its end, and carries that time.
 	Interval float64
-	// MaxSnapshots is from 8 to 1,000,000; by default 512. A history also keeps
-	// at most 1,500,000 counts, and is thinned further to fit.
+	// MaxSnapshots is from 8 to 1,000,000; by default 512. A history of many states is thinned further to fit in memory.
 	MaxSnapshots int
-	// NoHistory records no snapshots. The run is the same as with them.
+	// NoHistory records no snapshots.
 	NoHistory bool
 
 	// Progress, if not nil, is called about ten times a second, on the goroutine of the run.
@@ -67,7 +70,7 @@ type Progress struct {
 // Result returns the result so far. It may only be called during the report.
 func (p Progress) Result() *Result { return p.simulation.Result() }
 
-var engineSets = map[Engine]run.Engines{"": run.Auto, Auto: run.Auto, Exact: run.Exact, Leap: run.Leaps}
+var engineSets = map[Engine]engine.Set{"": run.Auto, Auto: run.Auto, Exact: run.Exact, Leap: run.Leaps}
 
 func (s Settings) check() error {
 	switch {

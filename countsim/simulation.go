@@ -55,13 +55,9 @@ func New(p Protocol, settings Settings) (*Simulation, error) {
 	}
 	population.Table.MaxStates = cmp.Or(settings.MaxStates, table.DefaultMaxStates)
 	s := &Simulation{protocol: p, params: in.Params, settings: settings, typed: population.Typed.(typed)}
-	s.history.limit = cmp.Or(settings.MaxSnapshots, run.DefaultCheckpoints)
-	options := run.Options{
-		Seed: settings.Seed, Engines: engineSets[settings.Engine], Tolerance: settings.Tolerance,
-		Until: settings.Until, Interval: settings.Interval, Checkpoints: settings.MaxSnapshots,
-	}
+	options := run.Options{Seed: settings.Seed, Engines: engineSets[settings.Engine], Tolerance: settings.Tolerance, Until: settings.Until}
 	if !settings.NoHistory {
-		options.OnCheckpoint = func(interval float64) { s.history.checkpoint(s.run.Time(), interval, s.typed) }
+		options.Recorder = &s.history
 	}
 	if settings.Progress != nil {
 		options.OnPause = s.report
@@ -69,7 +65,7 @@ func New(p Protocol, settings Settings) (*Simulation, error) {
 	if s.run, err = run.New(population, options); err != nil {
 		return nil, s.named(err)
 	}
-	s.history.pin(s.now())
+	s.history.begin(s.typed, settings, s.run.Segment())
 	return s, nil
 }
 
@@ -165,6 +161,7 @@ func (s *Simulation) advance(ctx context.Context, limit float64) (*Result, error
 		return nil, s.failure
 	}
 	s.stop = stopReasons[reason]
+	s.history.forgetAfter(s.run.Time())
 	result := s.Result()
 	if s.failure != nil {
 		return nil, s.failure
@@ -193,6 +190,7 @@ func (s *Simulation) Result() *Result {
 		Protocol: s.protocol.definition().info.Name, Params: maps.Clone(s.params), Start: s.protocol.Start(),
 		N: s.run.Table.N, Seed: s.settings.Seed, Engine: cmp.Or(s.settings.Engine, Auto),
 		Until: s.settings.Until, MaxTime: s.settings.MaxTime, Exact: s.run.Exact(),
+		Engines: s.run.Engines(), States: s.run.Table.Reached(),
 		Time: s.run.Time(), TimeUnit: ParallelTime, Interactions: s.run.Interactions(), Resolution: s.run.Resolution,
 		Stop: s.stop, Passed: map[string]float64{}, DefaultLabel: s.typed.defaultLabel(), Warnings: slices.Clone(s.run.Warnings),
 	}
@@ -215,7 +213,7 @@ func (s *Simulation) Result() *Result {
 		r.Final = s.now()
 	}
 	if !s.settings.NoHistory {
-		r.History = s.history.upTo(r.Final)
+		r.History, r.probes = s.history.upTo(r.Final), slices.Clone(s.history.probes)
 	}
 	return r
 }

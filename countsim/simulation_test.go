@@ -237,6 +237,7 @@ func TestAResultSurvivesJSON(t *testing.T) {
 		err = json.Unmarshal(data, &back)
 	}
 	r.Final, r.History, r.DefaultLabel = countsim.Snapshot{}, nil, ""
+	r.ForgetProbes()
 	if err != nil || !reflect.DeepEqual(*r, back) {
 		t.Errorf("error %v; %+v came back as %+v", err, *r, back)
 	}

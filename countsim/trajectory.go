@@ -68,7 +68,9 @@ func (r *Result) trajectory(by func(Snapshot) (map[string]int64, error)) (Trajec
 	for _, value := range slices.SortedFunc(maps.Keys(series), compareValues) {
 		t.Series = append(t.Series, Series{value, series[value]})
 	}
-	return t, nil
+	var err error
+	t.CoarseFrom, err = t.coarseFrom(r.probes, by)
+	return t, err
 }
 
 // compareValues orders values that differ in a final number by that number, so that q2 precedes q10.

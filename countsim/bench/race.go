@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/countsim/internal/spec"
 )
@@ -25,15 +26,15 @@ const hopeless = 20
 // rivals are the engines that auto races, alone and in sets.
 var rivals = []struct {
 	name    string
-	engines run.Engines
+	engines engine.Set
 }{
 	{"leaps", run.Leaps},
-	{"matching leap", run.MatchingLeap},
-	{"reaction leap", run.ReactionLeap},
+	{"matching leap", engine.Named("matching leap")},
+	{"reaction leap", engine.Named("reaction leap")},
 	{"exact", run.Exact},
-	{"agents", run.Agents},
-	{"batches", run.Batches},
-	{"Gillespie", run.Gillespie},
+	{"agents", engine.Named("agent array")},
+	{"batches", engine.Named("batches")},
+	{"Gillespie", engine.Named("Gillespie")},
 }
 
 // raceResult compares auto with its rivals on one protocol at one size.
@@ -144,7 +145,7 @@ func (j job) race() (raceResult, error) {
 }
 
 // chase returns auto's time over a rival's, unless the rival cannot run the protocol or needs more than the allowance.
-func chase(p countsim.Protocol, n int64, engines run.Engines, auto []lap, allowance float64) (ratio float64, ok bool) {
+func chase(p countsim.Protocol, n int64, engines engine.Set, auto []lap, allowance float64) (ratio float64, ok bool) {
 	var ours, theirs float64
 	for i, ahead := range auto {
 		l, err := runLap(p, n, run.Options{Seed: uint64(i + 1), Engines: engines}, ahead.end().time, func(m mark) bool {

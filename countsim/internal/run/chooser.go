@@ -1,26 +1,19 @@
 package run
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
-// Engines is a set of engines that a run may use.
-type Engines uint8
-
-// The engines, and the sets that users can name.
-const (
-	Agents Engines = 1 << iota
-	Batches
-	Gillespie
-	MatchingLeap
-	ReactionLeap
-
-	Exact = Agents | Batches | Gillespie
-	Leaps = MatchingLeap | ReactionLeap
+// The sets of engines that users can name.
+var (
+	Exact = engine.Where(func(k engine.Kind) bool { return k.Exact })
+	Leaps = engine.Where(func(k engine.Kind) bool { return !k.Exact })
 	Auto  = Exact | Leaps
 )
 
@@ -43,143 +36,117 @@ const (
 // chooser runs whichever engine is cheapest. A choice depends only on the run so
 // far, so switching among exact engines keeps the run exact.
 type chooser struct {
-	table     *table.Table
-	random    *sample.Source
-	allowed   Engines
-	tolerance float64
-	restless  bool
+	situation engine.Situation
+	allowed   engine.Set
+	surveyor  engine.Surveyor
 
-	kind     Engines
-	current  engine.Engine
-	cost     float64 // of one interaction
-	shape    engine.Shape
-	surveyor engine.Surveyor
+	chosen offer      // of situation.Current
+	used   engine.Set // all that have run
 
 	work, nextReview, lastSwitch float64
-	leapt                        bool
 	// patience is the exact work, done and foreseen, past which this run considers leaps.
 	patience float64
 	// exactWork is what exact engines would have done of the run, at exactCost an interaction.
 	exactWork, exactCost float64
 }
 
-func newChooser(t *table.Table, random *sample.Source, o Options) *chooser {
-	return &chooser{table: t, random: random, allowed: o.Engines, tolerance: o.Tolerance, restless: o.Restless, patience: patience}
+// offer is the quote of one row of engine.Kinds.
+type offer struct {
+	row int
+	engine.Quote
 }
 
-func (c *chooser) reset() { c.kind, c.current, c.nextReview = 0, nil, 0 }
+func newChooser(p *spec.Population, random *sample.Source, o Options) *chooser {
+	return &chooser{
+		situation: engine.Situation{Population: p, Random: random, Tolerance: o.Tolerance, Restless: o.Restless},
+		allowed:   o.Engines, patience: patience,
+	}
+}
+
+func (c *chooser) reset() { c.situation.Current, c.nextReview = nil, 0 }
+
+func (c *chooser) leapt() bool { return c.used&Leaps != 0 }
 
 // advance does some of a job. horizon is the number of interactions before the time limit.
 func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
-	if c.current != nil && c.table.Crowded() {
-		c.current.Prune()
-		c.nextReview = min(c.nextReview, c.work+c.shape.Work)
+	s := &c.situation
+	if s.Current != nil && s.Table.Crowded() {
+		s.Current.Prune()
+		c.nextReview = min(c.nextReview, c.work+s.Shape.Work)
 	}
-	if c.work >= c.nextReview || c.kind == Agents && !c.fitsAgents() {
+	if c.work >= c.nextReview {
 		c.review(job, horizon)
 	}
-	job.Work, job.Shape, job.Cost = min(c.nextReview-c.work, longestPause), c.shape, c.cost
-	done := c.current.Advance(job)
+	job.Work, job.Shape, job.Quote = min(c.nextReview-c.work, longestPause), s.Shape, c.chosen.Quote
+	c.used |= 1 << c.chosen.row
+	done := s.Current.Advance(job)
 	c.work += done.Work + 100
-	c.exactWork += done.Interactions * c.exactCost
-	c.leapt = c.leapt || c.kind&Leaps != 0
+	c.exactWork += float64(done.Interactions * c.exactCost)
+	if done.Outgrown {
+		c.nextReview = 0
+	}
 	return done
 }
 
-func (c *chooser) fitsAgents() bool {
-	return c.table.N <= engine.MaxAgents && len(c.table.Count) <= engine.MaxAgentStates
-}
-
-// offer is what one engine would cost.
-type offer struct {
-	kind  Engines
-	cost  float64 // per interaction
-	setUp float64
-	batch int64 // the length that the cost of Batches is for
-}
-
 func (c *chooser) review(job engine.Job, horizon float64) {
-	t := c.table
-	c.shape = c.surveyor.Survey(t, c.random)
-	t.SeekBetterWitness()
-	longest := engine.LongestBatch(t, c.shape, job.Distance(), job.Elapsed)
-	batchLength, batchCost := engine.BestBatch(t, c.shape, math.Inf(1))
+	s := &c.situation
+	s.Shape = c.surveyor.Survey(s.Population, s.Random)
+	s.Distance, s.Elapsed, s.Long = job.Distance(), job.Elapsed, c.exactWork > patience/4
 
-	offers := c.exactOffers(c.allowed, longest)
-	// Batches are short only for a while near a stop, which is no reason to leap.
-	c.exactCost = batchCost
-	for _, o := range c.exactOffers(Agents|Gillespie, longest) {
-		c.exactCost = min(c.exactCost, o.cost)
-	}
-	ahead := min(max(job.Elapsed, shortestRun*float64(t.N)/2), max(horizon, 1))
-	switch {
-	case c.leapt || c.allowed&Exact == 0:
-		offers = append(offers, c.leapOffers(math.Inf(1))...)
-	case c.work+c.exactCost*ahead > c.patience:
-		offers = append(offers, c.leapOffers(c.exactCost/firstLeapGain)...)
+	offers := c.offers(horizon)
+	if len(offers) == 0 {
+		table.Fail("none of the chosen engines can run this protocol with %d agents", s.Table.N)
 	}
 	best := c.cheapest(offers)
-	c.nextReview = c.work + c.shape.Work/reviewShare
-	if best.kind&Leaps != 0 {
-		c.nextReview = min(c.nextReview, c.work+max(c.work/4, 4*c.shape.Work)) // a few leaps can change everything
+	c.nextReview = c.work + s.Shape.Work/reviewShare + min(best.Pause/reviewShare, float64(2*c.work))
+	if Leaps.Has(best.row) {
+		c.nextReview = min(c.nextReview, c.work+max(c.work/4, 4*s.Shape.Work)) // a few leaps can change everything
 	}
-	if best.kind == Agents {
-		c.nextReview += min(30*float64(t.N), 2*c.work) // it may count all its agents before each review
+	if s.Restless {
+		best, c.nextReview = offers[s.Random.Below(int64(len(offers)))], c.work+1
 	}
-	if c.restless {
-		best, batchLength, c.nextReview = offers[c.random.Below(int64(len(offers)))], 1+c.random.Below(2*t.N), c.work+1
+	if s.Current == nil || best.row != c.chosen.row {
+		s.Current, c.lastSwitch = engine.Kinds[best.row].New(s), c.work
 	}
-	if best.kind != c.kind {
-		c.kind, c.current, c.lastSwitch = best.kind, c.start(best.kind), c.work
-	}
-	c.cost = best.cost
-	if batches, ok := c.current.(*engine.Batches); ok {
-		batches.Length, batches.Priced = batchLength, best.batch
-	}
+	c.chosen = best
 }
 
-func (c *chooser) exactOffers(allowed Engines, longestBatch float64) (offers []offer) {
-	t, states := c.table, float64(c.shape.States)
-	if allowed&Agents != 0 && c.fitsAgents() {
-		offers = append(offers, offer{kind: Agents, cost: engine.AgentsCost(t, c.shape), setUp: float64(t.N)})
+// offers returns the exact engines' offers, and the leaps' if the run is out of patience.
+func (c *chooser) offers(horizon float64) (offers []offer) {
+	c.exactCost = math.MaxFloat32
+	for _, o := range c.quotes(Exact) { // a run that only leaps needs exactCost too, as it may be a pilot
+		c.exactCost = min(c.exactCost, cmp.Or(o.Usual, o.Cost))
+		if c.allowed.Has(o.row) {
+			offers = append(offers, o)
+		}
 	}
-	if allowed&Batches != 0 {
-		length, cost := engine.BestBatch(t, c.shape, longestBatch)
-		offers = append(offers, offer{kind: Batches, cost: cost, setUp: 300 * states, batch: length})
+	s, most := &c.situation, math.Inf(1)
+	if !c.leapt() && len(offers) > 0 {
+		ahead := min(max(s.Elapsed, shortestRun*float64(s.Table.N)/2), max(horizon, 1))
+		if c.work+float64(c.exactCost*ahead) <= c.patience {
+			return offers
+		}
+		most = c.exactCost / firstLeapGain
 	}
-	if allowed&Gillespie != 0 && (c.shape.States <= engine.MaxNetwork || allowed == Gillespie) {
-		offers = append(offers, offer{kind: Gillespie, cost: engine.GillespieCost(c.shape), setUp: 25 * states * states})
+	for _, o := range c.quotes(c.allowed & Leaps) {
+		if o.Cost <= most {
+			offers = append(offers, o)
+		}
 	}
 	return offers
 }
 
-// leapOffers returns the leaps that cost less than most.
-func (c *chooser) leapOffers(most float64) (offers []offer) {
-	t, states := c.table, float64(c.shape.States)
-	if c.allowed&MatchingLeap != 0 {
-		tau := c.tolerance
-		if leap, ok := c.current.(*engine.MatchingLeap); ok {
-			tau = leap.Tau()
-		} else if c.exactWork > patience/4 {
-			tau = min(1, 4*tau) // a run that has gone on so long is likely to allow long leaps
+// quotes asks those of the engines that serve the population.
+func (c *chooser) quotes(engines engine.Set) (offers []offer) {
+	s := &c.situation
+	serving := engine.Where(func(k engine.Kind) bool { return k.Serves&s.Form() != 0 })
+	for row, kind := range engine.Kinds {
+		if !(engines & serving).Has(row) {
+			continue
 		}
-		if cost := engine.MatchingLeapCost(t, c.shape, tau); cost <= most {
-			offers = append(offers, offer{kind: MatchingLeap, cost: cost, setUp: 300 * states})
-		}
-	}
-	// Where most interactions change a count, rates cannot stay put for long.
-	const busy = 0.6
-	if c.allowed == ReactionLeap || c.allowed&ReactionLeap != 0 && c.shape.States <= engine.MaxNetwork && c.shape.Activity < busy {
-		leap, ok := c.current.(*engine.ReactionLeap)
-		if !ok {
-			leap = engine.NewReactionLeap(t, c.random, c.tolerance)
-			c.shape.Work += 30 * states * states
-		}
-		interactions, work := leap.Estimate()
-		c.shape.Work += work
-		// Below a parallel time of 1 the matching leap is the more accurate.
-		if long := interactions >= float64(t.N)/2; c.allowed == ReactionLeap || long && work/interactions <= most {
-			offers = append(offers, offer{kind: ReactionLeap, cost: work / interactions, setUp: 30 * states * states})
+		s.Alone = c.allowed&serving == 1<<row
+		if quote, ok := kind.Quote(s); ok {
+			offers = append(offers, offer{row, quote})
 		}
 	}
 	return offers
@@ -188,17 +155,16 @@ func (c *chooser) leapOffers(most float64) (offers []offer) {
 // cheapest favours the current engine, and any other only once as much work has
 // been done since the last switch as setting it up would take.
 func (c *chooser) cheapest(offers []offer) offer {
-	if len(offers) == 0 {
-		table.Fail("none of the chosen engines can run %d agents", c.table.N)
-	}
 	weight := func(o offer) float64 {
 		switch {
-		case o.kind == c.kind:
-			return o.cost / switchGain
-		case c.current != nil && o.setUp > c.work-c.lastSwitch:
-			return o.cost * 1e30
+		case c.situation.Current == nil:
+			return o.Cost
+		case o.row == c.chosen.row:
+			return o.Cost / switchGain
+		case o.SetUp > c.work-c.lastSwitch:
+			return o.Cost * 1e30
 		}
-		return o.cost
+		return o.Cost
 	}
 	best := offers[0]
 	for _, o := range offers[1:] {
@@ -207,19 +173,4 @@ func (c *chooser) cheapest(offers []offer) offer {
 		}
 	}
 	return best
-}
-
-func (c *chooser) start(kind Engines) engine.Engine {
-	switch kind {
-	case Agents:
-		return engine.NewAgents(c.table, c.random)
-	case Batches:
-		return engine.NewBatches(c.table, c.random)
-	case Gillespie:
-		return engine.NewGillespie(c.table, c.random)
-	case MatchingLeap:
-		return engine.NewMatchingLeap(c.table, c.random, c.tolerance)
-	default:
-		return engine.NewReactionLeap(c.table, c.random, c.tolerance)
-	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/how/sample"
 )
 
@@ -11,63 +12,106 @@ import (
 type clock struct {
 	rate    float64 // initiations per agent in continuous time; 0 in parallel time
 	perTime float64 // interactions per unit of time
+	// nominal says that the engines keep time themselves, as engine.Job explains.
+	nominal bool
 	random  *sample.Source
 
 	now     float64
 	total   big.Int
-	elapsed float64 // total, rounded
+	elapsed float64 // interactions before the open segment, rounded
 	// Parallel time is reckoned from the last change of n, so that rounding never adds up.
 	origin, sinceOrigin float64
 
-	end, planned, made float64 // the open segment
+	// The open segment.
+	end, planned, made, fired float64
+	arrivals                  arrivals // in continuous time
 }
 
 func (c *clock) resize(n int64) {
 	c.origin, c.sinceOrigin = c.now, 0
 	c.perTime = float64(n) / 2
 	if c.rate > 0 {
-		c.perTime = float64(n) * c.rate
+		c.perTime = float64(max(n, 1)) * c.rate
 	}
 }
 
 // open starts a segment that ends at time end, or in parallel time at the first interaction from then on.
 func (c *clock) open(end float64) {
-	c.end, c.made = end, 0
-	if c.rate > 0 {
-		c.planned = c.random.Poisson((end - c.now) * c.perTime)
+	c.end, c.made, c.fired = end, 0, 0
+	if c.rate == 0 || c.nominal {
+		c.planned = c.madeBy(end)
 		return
 	}
-	const rounding = 1 - 0x1p-50
-	c.planned = max(0, math.Ceil((end-c.origin)*c.perTime*rounding)-c.sinceOrigin)
+	c.planned = c.random.Poisson((end - c.now) * c.perTime)
+	c.arrivals = arrivals{c.planned, c.random.Uint64()}
+}
+
+func (c *clock) add(done engine.Done) {
+	if done.Interactions >= c.left() {
+		c.made = c.planned // a sum could round to a little less
+	} else {
+		c.made += done.Interactions
+	}
+	c.fired += done.Fired
 }
 
 // left returns the interactions that remain in the segment.
 func (c *clock) left() float64 { return c.planned - c.made }
 
+// events returns the interactions of the segment so far, or the reactions.
+func (c *clock) events() float64 {
+	if c.nominal {
+		return c.fired
+	}
+	return c.made
+}
+
 // estimate returns about what time it is within the segment.
 func (c *clock) estimate() float64 { return c.now + c.made/c.perTime }
 
+// madeBy returns the segment's interactions up to a time in it.
+func (c *clock) madeBy(time float64) float64 {
+	const rounding = 1 - 0x1p-50
+	switch {
+	case c.nominal:
+		return (time - c.now) * c.perTime
+	case c.rate > 0:
+		return c.arrivals.before((time - c.now) / (c.end - c.now))
+	}
+	return max(0, math.Ceil((time-c.origin)*c.perTime*rounding)-c.sinceOrigin)
+}
+
+// timeOf returns when the segment's interaction with that number happens.
+func (c *clock) timeOf(made float64) float64 {
+	switch {
+	case c.nominal:
+		return min(c.now+made/c.perTime, c.end)
+	case c.rate > 0:
+		return c.now + float64((c.end-c.now)*c.arrivals.place(made))
+	}
+	return c.origin + (c.sinceOrigin+made)/c.perTime
+}
+
 // close ends the segment: at its end if complete, else at the last interaction made.
 func (c *clock) close(complete bool) {
-	if c.made < 0x1p63 {
-		c.total.Add(&c.total, big.NewInt(int64(c.made)))
-	} else {
-		made, _ := big.NewFloat(c.made).Int(nil)
-		c.total.Add(&c.total, made)
+	addWhole(&c.total, c.events())
+	switch {
+	case !complete:
+		c.now = max(c.now, c.timeOf(c.made))
+	case c.rate > 0:
+		c.now = c.end
+	default:
+		c.now = max(c.end, c.timeOf(c.made))
 	}
 	c.elapsed += c.made
 	c.sinceOrigin += c.made
-	switch {
-	case c.rate == 0:
-		c.now = c.origin + c.sinceOrigin/c.perTime
-		if complete {
-			c.now = max(c.now, c.end)
-		}
-	case complete:
-		c.now = c.end
-	case c.made > 0:
-		// Given their number, the interactions of a segment fall uniformly in it.
-		c.now += (c.end - c.now) * c.random.Beta(c.made, c.left()+1)
+	c.planned, c.made, c.fired = 0, 0, 0
+}
+
+func addWhole(total *big.Int, more float64) *big.Int {
+	if more < 0x1p63 {
+		return total.Add(total, big.NewInt(int64(more)))
 	}
-	c.planned, c.made = 0, 0
+	whole, _ := big.NewFloat(more).Int(nil)
+	return total.Add(total, whole)
 }

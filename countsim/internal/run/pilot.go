@@ -95,7 +95,7 @@ func (r *Run) roughly(ctx context.Context, seed uint64, limit float64, enough fu
 	defer stop()
 	var rough *Run
 	rough, err = New(population, Options{
-		Seed: seed, Engines: Leaps, Tolerance: pilotTolerance, Checkpoints: 64,
+		Seed: seed, Engines: Leaps, Tolerance: pilotTolerance, Segments: 64,
 		OnPause: func() {
 			if enough(rough.chooser) {
 				stop()

@@ -3,6 +3,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/big"
@@ -10,26 +11,29 @@ import (
 	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/what/table"
 )
 
-// Defaults of Options.
-const (
-	DefaultTolerance   = 0.125
-	DefaultCheckpoints = 512
-)
+// DefaultTolerance is the accuracy of the leaps unless Options say otherwise.
+const DefaultTolerance = 0.125
+
+// DefaultSegments is how many segments a run is cut into before they double in length.
+const DefaultSegments = 512
+
+// rounding keeps a time that is a multiple of a length from counting as a little less.
+const rounding = 1 + 0x1p-40
 
 // Options are the settings of a run. The zero value means the defaults.
 type Options struct {
 	Seed      uint64
-	Engines   Engines
+	Engines   engine.Set
 	Tolerance float64
 	Until     string
-	// Checkpoints fall at multiples of Interval, which doubles whenever their number would pass Checkpoints.
-	Interval    float64
-	Checkpoints int
-	// OnCheckpoint is told of each checkpoint, and of the time until the next.
-	OnCheckpoint func(interval float64)
+	// The engines halt at multiples of Segment, which doubles whenever their number would pass Segments.
+	// That shapes the run, so users cannot set them. The default history falls on the same times.
+	Segment  float64
+	Segments int
+	// Recorder may be nil.
+	Recorder Recorder
 	// OnPause is called between steps, and must change nothing.
 	OnPause func()
 	// Restless is for tests: it switches among the exact engines, and batch lengths, at random and at every step.
@@ -60,7 +64,8 @@ type Run struct {
 	options     Options
 	firstEnding int
 	clock       clock
-	interval    float64
+	segment     float64
+	camera      camera
 	chooser     *chooser
 	pilots      pilotStage
 }
@@ -71,29 +76,25 @@ func New(p *spec.Population, o Options) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if o.Engines == 0 {
-		o.Engines = Auto
-	}
-	if o.Tolerance == 0 {
-		o.Tolerance = DefaultTolerance
-	}
-	if o.Checkpoints == 0 {
-		o.Checkpoints = DefaultCheckpoints
-	}
+	o.Engines, o.Tolerance, o.Segments = cmp.Or(o.Engines, Auto), cmp.Or(o.Tolerance, DefaultTolerance), cmp.Or(o.Segments, DefaultSegments)
 	random := sample.NewSource(o.Seed)
 	r := &Run{
 		Population: p, Passed: make([]float64, len(p.Stops)),
-		options: o, firstEnding: firstEnding, interval: o.Interval,
-		clock:   clock{rate: p.Rate, random: random},
-		chooser: newChooser(p.Table, random, o),
+		options: o, firstEnding: firstEnding, segment: o.Segment,
+		clock:   clock{rate: p.Rate, nominal: p.Form() == spec.Reactions, random: random},
+		chooser: newChooser(p, random, o),
 	}
 	for i := range r.Passed {
 		r.Passed[i] = math.NaN()
 	}
 	r.clock.resize(p.Table.N)
-	if r.interval == 0 {
-		// No shorter than a leap, which may not cross a checkpoint.
-		r.interval = max(DefaultTolerance, o.Tolerance) * float64(p.Table.N) / 2 / r.clock.perTime
+	r.camera = camera{recorder: o.Recorder, clock: &r.clock}
+	if r.segment == 0 {
+		// No shorter than a leap, which may not cross from one to the next.
+		r.segment = max(DefaultTolerance, o.Tolerance)
+		if p.Rate > 0 {
+			r.segment /= 2 * p.Rate
+		}
 	}
 	return r, nil
 }
@@ -103,12 +104,17 @@ func (r *Run) Time() float64 { return r.clock.estimate() }
 
 // Interactions returns the number of interactions so far.
 func (r *Run) Interactions() *big.Int {
-	made, _ := big.NewFloat(r.clock.made).Int(nil)
-	return made.Add(made, &r.clock.total)
+	return addWhole(new(big.Int).Set(&r.clock.total), r.clock.events())
 }
 
+// Segment returns the length that segments have now.
+func (r *Run) Segment() float64 { return r.segment }
+
 // Exact reports whether no leap has had a part in the run.
-func (r *Run) Exact() bool { return !r.chooser.leapt && r.options.Engines&Exact != 0 }
+func (r *Run) Exact() bool { return !r.chooser.leapt() && r.options.Engines&Exact != 0 }
+
+// Engines returns the names of the engines that have run.
+func (r *Run) Engines() []string { return r.chooser.used.Names() }
 
 // SetUntil changes the stop that ends the run.
 func (r *Run) SetUntil(name string) error {
@@ -137,7 +143,7 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 		switch {
 		case r.notePassed():
 			return Converged
-		case r.Table.DistanceToSilence() == 0:
+		case r.Silent():
 			return Silent
 		case r.clock.now >= limit:
 			return TimeLimit
@@ -145,37 +151,34 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 			return Interrupted
 		}
 		r.consultPilots(ctx, limit)
-		checkpoint := r.nextCheckpoint()
-		r.clock.open(min(checkpoint, limit))
+		r.clock.open(min(r.segmentEnd(), limit))
+		r.camera.aim()
 		r.clock.close(r.fillSegment(ctx, limit))
-		if r.clock.now >= checkpoint && r.options.OnCheckpoint != nil {
-			r.options.OnCheckpoint(r.interval)
-		}
+		r.camera.shootAfterSegment()
 	}
 }
 
-func (r *Run) nextCheckpoint() float64 {
-	const rounding = 1 + 0x1p-40
-	for r.clock.now*rounding >= r.interval*float64(r.options.Checkpoints-1) {
-		r.interval *= 2
+func (r *Run) segmentEnd() float64 {
+	for r.clock.now*rounding >= r.segment*float64(r.options.Segments-1) {
+		r.segment *= 2
 	}
-	return (math.Floor(r.clock.now/r.interval*rounding) + 1) * r.interval
+	return (math.Floor(r.clock.now/r.segment*rounding) + 1) * r.segment
 }
 
 // fillSegment makes the interactions of the open segment, and reports whether it got to its end.
 func (r *Run) fillSegment(ctx context.Context, limit float64) (complete bool) {
 	c := &r.clock
-	for c.left() > 0 {
-		job := engine.Job{Interactions: c.left(), Elapsed: c.elapsed + c.made, Distance: r.distance}
+	for r.camera.shootBetweenJobs(); c.left() > 0; r.camera.shootBetweenJobs() {
+		job := engine.Job{Interactions: c.left(), PerTime: c.perTime, Elapsed: c.elapsed + c.made, Distance: r.distance, Camera: &r.camera}
 		opaque := r.watchesOpaque()
 		if opaque {
 			job.Interactions = min(job.Interactions, max(1, math.Floor(job.Elapsed*opaqueGrain)))
 		}
 		done := r.chooser.advance(job, (limit-c.estimate())*c.perTime)
-		c.made += done.Interactions
+		c.add(done)
 		if opaque && r.anyHolds(true) {
 			done.Unseen = done.Interactions - 1
-		} else if !r.anyHolds(false) && r.Table.DistanceToSilence() > 0 {
+		} else if !r.anyHolds(false) && !r.Silent() {
 			if r.options.OnPause != nil {
 				r.options.OnPause()
 			}
@@ -188,61 +191,4 @@ func (r *Run) fillSegment(ctx context.Context, limit float64) (complete bool) {
 		return false
 	}
 	return true
-}
-
-// opaqueGrain is the share of the elapsed interactions after which a condition
-// that can only be tested as a whole is tested again.
-const opaqueGrain = 1e-3
-
-// watched returns stop i's condition if the run must still look out for it.
-func (r *Run) watched(i int) *table.Condition {
-	if i >= r.firstEnding || math.IsNaN(r.Passed[i]) {
-		return r.Stops[i].When
-	}
-	return nil
-}
-
-func (r *Run) distance() int64 {
-	distance := int64(table.Never)
-	for i := range r.Stops {
-		if when := r.watched(i); when != nil && !when.Opaque {
-			distance = min(distance, when.Distance())
-		}
-	}
-	return distance
-}
-
-func (r *Run) watchesOpaque() bool {
-	for i := range r.Stops {
-		if when := r.watched(i); when != nil && when.Opaque {
-			return true
-		}
-	}
-	return false
-}
-
-func (r *Run) anyHolds(opaque bool) bool {
-	for i := range r.Stops {
-		if when := r.watched(i); when != nil && when.Opaque == opaque && when.Holds() {
-			return true
-		}
-	}
-	return false
-}
-
-// notePassed records the stops that hold now, and reports whether one ends the run.
-func (r *Run) notePassed() (ended bool) {
-	r.Reached = ""
-	for i, stop := range r.Stops {
-		if !r.watched(i).Holds() {
-			continue
-		}
-		if math.IsNaN(r.Passed[i]) {
-			r.Passed[i] = r.clock.now
-		}
-		if i >= r.firstEnding && !ended {
-			r.Reached, ended = stop.Name, true
-		}
-	}
-	return ended
 }

@@ -38,10 +38,13 @@ func (p Protocol) Bind(n int64) (*Population, error) {
 // Population is a protocol at one size, in its start states.
 type Population struct {
 	Table *table.Table
+	// Dynamics is nil where any two agents meet under the table's rule.
+	Dynamics Dynamics
 	// Stops are the milestones in order, then the model's own stop condition, whose When may be nil.
 	Stops            []Stop
 	Goal, FailedOver *table.Condition // nil where the model has none
 	// Rate is how often each agent initiates in continuous time, or 0 in parallel time.
+	// For Reactions it is positive, and only says on what scale of time things happen.
 	Rate float64
 	// Warnings are for the result. Add to them with Warn.
 	Warnings []string

@@ -10,8 +10,8 @@ import (
 
 // Limits of the agent array, which keeps each agent's state in 16 bits.
 const (
-	MaxAgents      = 1 << 25
-	MaxAgentStates = 1<<16 - 4*table.MaxOutcomes - 2 // one more meeting, asked in both orders, cannot overflow
+	maxAgents      = 1 << 25
+	maxAgentStates = 1<<16 - 4*table.MaxOutcomes - 2 // one more meeting, asked in both orders, cannot overflow
 )
 
 const (
@@ -38,8 +38,8 @@ type Agents struct {
 // move is an interaction that took an initiator from a to x and a responder from b to y.
 type move struct{ a, b, x, y uint16 }
 
-// NewAgents lays out a population that fits the limits.
-func NewAgents(t *table.Table, random *sample.Source) *Agents {
+func newAgents(s *Situation) Engine {
+	t, random := s.Table, s.Random
 	e := &Agents{table: t, random: random, lanes: sample.NewLanes(random), agents: make([]uint16, t.N)}
 	rest := e.agents
 	for state, count := range t.Count {
@@ -51,8 +51,9 @@ func NewAgents(t *table.Table, random *sample.Source) *Agents {
 	return e
 }
 
-// AgentsCost returns the work of one interaction. It rises as the arrays leave the processor's caches.
-func AgentsCost(t *table.Table, shape Shape) float64 {
+// quoteAgents asks more as the arrays leave the processor's caches.
+func quoteAgents(s *Situation) (Quote, bool) {
+	t, shape := s.Table, s.Shape
 	cost := 5 + 25*shape.Marking
 	if t.N > 1<<19 {
 		cost += 3
@@ -66,7 +67,8 @@ func AgentsCost(t *table.Table, shape Shape) float64 {
 	if !t.Plain && shape.Views*shape.States > 1<<18 {
 		cost += 25 // most steps are not among the shortcuts yet
 	}
-	return cost + uncachedCost(t)
+	n := float64(t.N)
+	return Quote{Cost: cost + uncachedCost(t), SetUp: n, Pause: 0.6 * n}, t.N <= maxAgents && len(t.Count) <= maxAgentStates
 }
 
 // Prune implements Engine.
@@ -75,18 +77,23 @@ func (e *Agents) Prune() {
 	e.shortcuts = shortcuts{}
 }
 
-// Advance implements Engine. It returns early if the states outgrow MaxAgentStates.
+// Advance implements Engine. It returns early if the states outgrow maxAgentStates.
 func (e *Agents) Advance(job Job) (done Done) {
 	t := e.table
 	watch := watch{job.Distance, job.Distance()}
-	// After a long job, counting all the agents is cheaper than following every move.
-	recount := min(job.Interactions, job.Work/job.Cost) > float64(t.N)/2
+	// For a long stretch, counting all the agents after it is cheaper than following every move.
+	length, stale := min(job.Interactions, job.Work/job.Cost), false
 	lastChange, holds := 0.0, false
-	for !holds && !job.over(done, t) && len(t.Count) <= MaxAgentStates {
+	for !holds && !job.over(done, t) && len(t.Count) <= maxAgentStates {
 		var moves []move
 		moves, holds = e.block(int(min(job.Interactions-done.Interactions, blockLength)), &watch)
-		if !recount {
-			applyMoves(t.Count, moves)
+		if stale && job.due() <= done.Interactions+float64(len(moves)) {
+			countAgents(t.Count, e.agents)
+			applyMoves(t.Count, moves, -1)
+			stale = false
+		}
+		if stale = stale || min(length, job.due())-done.Interactions > float64(t.N/2+blockLength); !stale {
+			e.follow(&job, done.Interactions, moves)
 		}
 		changed := throughLastChange(moves)
 		if changed > 0 {
@@ -98,13 +105,25 @@ func (e *Agents) Advance(job Job) (done Done) {
 			break // perhaps silent
 		}
 	}
-	if recount {
+	done.Outgrown = len(t.Count) > maxAgentStates
+	if stale {
 		countAgents(t.Count, e.agents)
 	}
 	if !holds && t.DistanceToSilence() == 0 {
 		done.Interactions = lastChange
 	}
 	return done
+}
+
+// follow brings the counts up to date with moves, which came after so many interactions, and halts for the camera.
+func (e *Agents) follow(job *Job, made float64, moves []move) {
+	for job.due() <= made+float64(len(moves)) {
+		ahead := int(max(0, job.due()-made))
+		applyMoves(e.table.Count, moves[:ahead], 1)
+		made, moves = made+float64(ahead), moves[ahead:]
+		job.show(made, made)
+	}
+	applyMoves(e.table.Count, moves, 1)
 }
 
 // block makes up to length interactions, and stops if a condition holds.
@@ -133,7 +152,7 @@ func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 		if changed == 0 {
 			e.shortcuts.learn(t, moves[i])
 		}
-		if holds = watch.holdsAfter(changed); holds || len(t.Count) > MaxAgentStates {
+		if holds = watch.holdsAfter(changed); holds || len(t.Count) > maxAgentStates {
 			return moves[:i+1], holds
 		}
 	}
@@ -158,12 +177,13 @@ func throughLastChange(moves []move) int {
 	return 0
 }
 
-func applyMoves(counts []int64, moves []move) {
+// applyMoves makes the moves with sign 1, and takes them back with sign −1.
+func applyMoves(counts []int64, moves []move, sign int64) {
 	for _, m := range moves {
-		counts[m.a]--
-		counts[m.b]--
-		counts[m.x]++
-		counts[m.y]++
+		counts[m.a] -= sign
+		counts[m.b] -= sign
+		counts[m.x] += sign
+		counts[m.y] += sign
 	}
 }
 

@@ -16,11 +16,6 @@ import (
 // commute, so they are only counted, and applied at the end as one matching. Just
 // the collisions, which involve an agent that has already met, are made one by one.
 type Batches struct {
-	// Length is the number of interactions in a batch, away from any stop.
-	Length int64
-	// Priced is the length for which the job's Cost holds.
-	Priced int64
-
 	table      *table.Table
 	random     *sample.Source
 	dealer     *sample.Dealer
@@ -42,14 +37,26 @@ type Batches struct {
 // though a stop could fall inside it. Else a run that stays one agent from a stop could not batch at all.
 const batchGrain = 1e-4
 
-// NewBatches returns the engine. Set Length and Priced before Advance.
+func newBatches(s *Situation) Engine { return NewBatches(s.Table, s.Random) }
+
+func quoteBatches(s *Situation) (Quote, bool) {
+	q := Quote{SetUp: 300 * float64(s.Shape.States)}
+	q.Step, q.Usual = bestBatch(s.Table, s.Shape, math.Inf(1))
+	q.PricedStep, q.Cost = bestBatch(s.Table, s.Shape, longestBatch(s.Table, s.Shape, s.Distance, s.Elapsed))
+	if s.Restless {
+		q.Step = 1 + s.Random.Below(2*s.Table.N)
+	}
+	return q, true
+}
+
+// NewBatches returns the engine.
 func NewBatches(t *table.Table, random *sample.Source) *Batches {
 	dealer := sample.NewDealer(random, false)
 	return &Batches{table: t, random: random, dealer: dealer, matcher: match.New(t, dealer), collisions: sample.NewCollisions(t.N)}
 }
 
-// BestBatch returns the cheapest length of a batch up to longest, and the work of one of its interactions.
-func BestBatch(t *table.Table, shape Shape, longest float64) (length int64, cost float64) {
+// bestBatch returns the cheapest length of a batch up to longest, and the work of one of its interactions.
+func bestBatch(t *table.Table, shape Shape, longest float64) (length int64, cost float64) {
 	n, states := float64(t.N), float64(shape.States)
 	collision := 55 + 5*math.Log2(states) + 2*uncachedCost(t)
 	if shape.Views > 400 {
@@ -69,8 +76,8 @@ func BestBatch(t *table.Table, shape Shape, longest float64) (length int64, cost
 	}
 }
 
-// LongestBatch returns the most interactions that a batch may take now.
-func LongestBatch(t *table.Table, shape Shape, distance int64, elapsed float64) float64 {
+// longestBatch returns the most interactions that a batch may take now.
+func longestBatch(t *table.Table, shape Shape, distance int64, elapsed float64) float64 {
 	// An agent that changes state changes the activity by at most 2/n.
 	alive := max(t.DistanceToSilence(), int64(shape.Activity*float64(t.N)/4))
 	return max(shortOf(min(distance, alive)), math.Floor(elapsed*batchGrain))
@@ -90,6 +97,7 @@ func (e *Batches) Advance(job Job) (done Done) {
 		e.states = e.matcher.States()
 		clear(t.Tally)
 		e.pool = e.matcher.Gather(e.pool)
+		job.show(done.Interactions, done.Interactions)
 		agents := job.Distance()
 		switch {
 		case agents == 0:
@@ -102,10 +110,10 @@ func (e *Batches) Advance(job Job) (done Done) {
 			return done
 		}
 		distance, alive = shortOf(agents), shortOf(t.DistanceToSilence())
-		length = min(float64(e.Length), job.Interactions-done.Interactions, LongestBatch(t, job.Shape, agents, job.Elapsed+done.Interactions))
+		length = min(float64(job.Step), job.Interactions-done.Interactions, longestBatch(t, job.Shape, agents, job.Elapsed+done.Interactions))
 		e.batch(int64(length))
 		done.Interactions += length
-		done.Work += job.Cost * max(length, float64(e.Priced)/2)
+		done.Work += job.Cost * max(length, float64(job.PricedStep)/2)
 	}
 }
 

@@ -27,16 +27,15 @@ type Gillespie struct {
 	sinceExact int
 }
 
-// NewGillespie returns the engine. It takes time and memory in the square of the occupied states.
-func NewGillespie(t *table.Table, random *sample.Source) *Gillespie {
-	e := &Gillespie{table: t, random: random}
+func newGillespie(s *Situation) Engine {
+	e := &Gillespie{table: s.Table, random: s.Random}
 	e.rebuild()
 	return e
 }
 
-// GillespieCost returns the work of one interaction.
-func GillespieCost(shape Shape) float64 {
-	return shape.Activity * eventCost(shape.States)
+func quoteGillespie(s *Situation) (Quote, bool) {
+	states := float64(s.Shape.States)
+	return Quote{Cost: s.Shape.Activity * eventCost(s.Shape.States), SetUp: 25 * states * states}, states <= MaxNetwork || s.Alone
 }
 
 func eventCost(states int) float64 { return 55 + 3*float64(states) }
@@ -122,6 +121,7 @@ func (e *Gillespie) Advance(job Job) (done Done) {
 			return done
 		}
 		gap := e.random.Geometric(weight / 2 / orderedPairs(t))
+		job.show(done.Interactions, min(done.Interactions+gap-1, job.Interactions))
 		if gap > job.Interactions-done.Interactions {
 			done.Interactions = job.Interactions
 			return done

@@ -8,6 +8,7 @@ import (
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/internal/goodness"
+	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/specimen"
@@ -15,9 +16,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-var everyEngine = map[string]run.Engines{
-	"agents": run.Agents, "batches": run.Batches, "gillespie": run.Gillespie,
-	"matching leap": run.MatchingLeap, "reaction leap": run.ReactionLeap, "auto": run.Auto,
+var everyEngine = map[string]engine.Set{
+	"agents": engine.Named("agent array"), "batches": engine.Named("batches"), "gillespie": engine.Named("Gillespie"),
+	"matching leap": engine.Named("matching leap"), "reaction leap": engine.Named("reaction leap"), "auto": run.Auto,
 }
 
 // values returns the agents per state of a protocol whose states are integers.
@@ -38,9 +39,9 @@ func TestStepCountsAreBinomial(t *testing.T) {
 	const time = 40
 	for _, withView := range []bool{false, true} {
 		for _, c := range []struct {
-			engines run.Engines
+			engines engine.Set
 			n       int64
-		}{{run.Agents, 1e5}, {run.Gillespie, 2e4}, {run.Batches, 1e5}, {run.Batches, 5e6}} {
+		}{{engine.Named("agent array"), 1e5}, {engine.Named("Gillespie"), 2e4}, {engine.Named("batches"), 1e5}, {engine.Named("batches"), 5e6}} {
 			r, _ := trials(t, specimen.Counter(1000, 1, withView), c.n, run.Options{Engines: c.engines}, time)()
 			steps := distuv.Binomial{N: time * float64(c.n) / 2, P: 2 / float64(c.n)}
 			chances := map[int]float64{}
@@ -74,7 +75,7 @@ func TestEveryStepIsCountedWhileStatesAreDropped(t *testing.T) {
 	for name, engines := range everyEngine {
 		for _, withView := range []bool{false, true} {
 			n, time := int64(4), 9000.0
-			if engines == run.MatchingLeap && withView {
+			if engines == engine.Named("matching leap") && withView {
 				n = 1e9
 			}
 			r, _ := trials(t, specimen.Counter(1e9, 1, withView), n, run.Options{Engines: engines}, time)()
@@ -103,9 +104,9 @@ func TestPairingOfManyViews(t *testing.T) {
 	} {
 		p := countsim.Define(name, countsim.Model[int]{Rule: rule, Start: specimen.Spread(states)})
 		for _, c := range []struct {
-			engines run.Engines
+			engines engine.Set
 			n       int64
-		}{{run.Batches, 2e6}, {run.MatchingLeap, 2e5}, {run.MatchingLeap, 1e8}} {
+		}{{engine.Named("batches"), 2e6}, {engine.Named("matching leap"), 2e5}, {engine.Named("matching leap"), 1e8}} {
 			const time = 0.25
 			r, _ := trials(t, p, c.n, run.Options{Engines: c.engines, Tolerance: 1.0 / 32}, time)()
 			// The share u of agents below any value falls as du/dt = −u(1−u).
@@ -145,14 +146,14 @@ func TestTimesAgainstReferences(t *testing.T) {
 	for _, c := range []struct {
 		protocol          countsim.Protocol
 		n                 int64
-		engines           run.Engines
+		engines           engine.Set
 		runs, theirRuns   int
 		mean, spread      float64
 		allowed, minority float64
 	}{
 		{protocols.Broadcast(), 1e6, run.Exact, 400, 1e9, largeMean, largeSpread, 0, 0},
 		{protocols.Broadcast(), 1e4, run.Leaps, 6000, 1e9, broadcastMean, broadcastSpread, 0.01, 0},
-		{protocols.Broadcast(), 1e4, run.ReactionLeap, 6000, 1e9, broadcastMean, broadcastSpread, 0.01, 0},
+		{protocols.Broadcast(), 1e4, engine.Named("reaction leap"), 6000, 1e9, broadcastMean, broadcastSpread, 0.01, 0},
 		{majority, 1e4, run.Exact, 1000, 1e4, 25.93, 2.93, 0, 0.049},
 		{majority, 1e4, run.Leaps, 8000, 1e4, 25.93, 2.93, 0.01, 0.049},
 		{protocols.MNRS(), 1001, run.Leaps, 1000, 2000, 7490, 1322, 0.01, 0},
@@ -188,10 +189,10 @@ func TestLeapErrorFallsWithTheTolerance(t *testing.T) {
 	// Half of a huge population is informed; the logistic curve says how many are not, 6 later.
 	const n, time = 1e12, 6
 	p := countsim.Define("rumour", countsim.Model[int]{Start: specimen.Spread(2), Rule: countsim.Symmetric(func(a, b int) int { return a | b })})
-	for _, engines := range []run.Engines{run.MatchingLeap, run.ReactionLeap} {
+	for _, engines := range []engine.Set{engine.Named("matching leap"), engine.Named("reaction leap")} {
 		previous := math.Inf(1)
 		for _, tolerance := range []float64{0.5, 0.25, 0.125, 0.0625} {
-			r, _ := trials(t, p, n, run.Options{Engines: engines, Tolerance: tolerance, Interval: time}, time)()
+			r, _ := trials(t, p, n, run.Options{Engines: engines, Tolerance: tolerance, Segment: time}, time)()
 			left := float64(values(t, r.Population)[0])
 			lag := math.Abs(math.Log((n-left)/left)/time - 1)
 			if lag > previous/3 || lag > tolerance*tolerance/3 {

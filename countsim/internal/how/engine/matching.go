@@ -23,19 +23,20 @@ type MatchingLeap struct {
 	resting, playing, met, more []int64
 }
 
-// NewMatchingLeap returns the engine.
-func NewMatchingLeap(t *table.Table, random *sample.Source, tolerance float64) *MatchingLeap {
-	dealer := sample.NewDealer(random, true)
-	return &MatchingLeap{table: t, dealer: dealer, matcher: match.New(t, dealer), pace: newPace(tolerance, t.N)}
+func newMatchingLeap(s *Situation) Engine {
+	dealer := sample.NewDealer(s.Random, true)
+	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer), pace: newPace(s.Tolerance, s.Table.N)}
 }
 
-// Tau returns the length that leaps now have.
-func (e *MatchingLeap) Tau() float64 { return e.pace.usual() }
-
-// MatchingLeapCost returns the work of one interaction in leaps of length tau.
-func MatchingLeapCost(t *table.Table, shape Shape, tau float64) float64 {
-	pairs := tau * float64(t.N) / 2
-	return leapWork(t, shape, pairs) / pairs
+func quoteMatchingLeap(s *Situation) (Quote, bool) {
+	tau := s.Tolerance
+	if leap, ok := s.Current.(*MatchingLeap); ok {
+		tau = leap.pace.usual()
+	} else if s.Long {
+		tau = min(1, 4*tau)
+	}
+	pairs := tau * float64(s.Table.N) / 2
+	return Quote{Cost: leapWork(s.Table, s.Shape, pairs) / pairs, SetUp: 300 * float64(s.Shape.States)}, true
 }
 
 func leapWork(t *table.Table, shape Shape, pairs float64) float64 {
@@ -53,6 +54,7 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 		e.states = e.matcher.States()
 		clear(t.Tally)
 		e.resting = e.matcher.Gather(e.resting)
+		job.show(done.Interactions, done.Interactions)
 		views, _ := t.Sizes()
 		e.pace.observe(e.matcher, views, tau)
 		if job.Distance() == 0 || t.DistanceToSilence() == 0 || job.over(done, t) {

@@ -18,13 +18,13 @@ import (
 )
 
 // exactEngines are the ways of running that must all sample the same chain.
-// A long interval lets an engine take many interactions in one step.
+// A long segment lets an engine take many interactions in one step.
 var exactEngines = map[string]run.Options{
-	"agents":        {Engines: run.Agents, Interval: 1000},
-	"batches":       {Engines: run.Batches, Interval: 1000},
-	"gillespie":     {Engines: run.Gillespie, Interval: 1000},
-	"switching":     {Engines: run.Exact, Restless: true, Interval: 0.7},
-	"fine interval": {Engines: run.Exact, Interval: 0.01, Checkpoints: 1e6},
+	"agents":         {Engines: engine.Named("agent array"), Segment: 1000},
+	"batches":        {Engines: engine.Named("batches"), Segment: 1000},
+	"gillespie":      {Engines: engine.Named("Gillespie"), Segment: 1000},
+	"switching":      {Engines: run.Exact, Restless: true, Segment: 0.7},
+	"short segments": {Engines: run.Exact, Segment: 0.01, Segments: 1e6},
 }
 
 func bind(t testing.TB, p countsim.Protocol, n int64) *spec.Population {
@@ -175,7 +175,7 @@ func TestContinuousTimeSamplesTheChain(t *testing.T) {
 	// The last duel but one is over by time x with the chance that one leader is left then.
 	ended := func(x float64) float64 { return configurations(oracle.At(x, chain.Stopping))["map[0:5 1:1]"] }
 	for name, options := range exactEngines {
-		options.Interval *= 10
+		options.Segment *= 10
 		early, whole := trials(t, p, n, options, 1.3), trials(t, p, n, options, math.Inf(1))
 		counts := goodness.Draws(2000, func() string { r, _ := early(); return configuration(r.Population) })
 		where := goodness.PValue(counts, configurations(oracle.At(1.3, chain.Stopping)))

@@ -5,7 +5,6 @@ import (
 
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/vec"
-	"github.com/census/census/countsim/internal/what/table"
 )
 
 // ReactionLeap is the approximate engine for huge populations whose counts change slowly.
@@ -21,15 +20,27 @@ type ReactionLeap struct {
 	changes   []int64
 }
 
-// NewReactionLeap returns the engine. It takes time and memory in the square of the occupied states.
-func NewReactionLeap(t *table.Table, random *sample.Source, tolerance float64) *ReactionLeap {
-	return &ReactionLeap{random: random, tolerance: tolerance, network: network{table: t}}
+func newReactionLeap(s *Situation) Engine {
+	return &ReactionLeap{random: s.Random, tolerance: s.Tolerance, network: network{table: s.Table}}
 }
 
-// Estimate returns how many interactions a leap would make now, and for how much work.
-func (e *ReactionLeap) Estimate() (interactions, work float64) {
+func quoteReactionLeap(s *Situation) (Quote, bool) {
+	// Where most interactions change a count, rates cannot stay put for long.
+	const busy = 0.6
+	if !s.Alone && (s.Shape.States > MaxNetwork || s.Shape.Activity >= busy) {
+		return Quote{}, false
+	}
+	setUp := 30 * float64(s.Shape.States) * float64(s.Shape.States)
+	e, running := s.Current.(*ReactionLeap)
+	if !running {
+		e = newReactionLeap(s).(*ReactionLeap)
+		s.Shape.Work += setUp
+	}
 	length, critical := e.plan()
-	return 1 / (1/length + critical), e.work()
+	interactions := 1 / (1/length + critical)
+	s.Shape.Work += e.work()
+	// Below a parallel time of 1 the matching leap is the more accurate.
+	return Quote{Cost: e.work() / interactions, SetUp: setUp}, s.Alone || interactions >= float64(s.Table.N)/2
 }
 
 func (e *ReactionLeap) work() float64 {
@@ -60,6 +71,7 @@ func (e *ReactionLeap) Advance(job Job) (done Done) {
 			made, unseen = e.leap(length)
 		}
 		done.Interactions += made
+		job.show(done.Interactions, done.Interactions)
 		done.Unseen = unseen
 		done.Work += e.work()
 		if job.Distance() == 0 || t.DistanceToSilence() == 0 {

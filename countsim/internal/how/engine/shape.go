@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -30,9 +31,10 @@ type Surveyor struct {
 	urn      sample.Urn
 }
 
-// Survey returns the shape of the population now.
-func (s *Surveyor) Survey(t *table.Table, random *sample.Source) Shape {
+// Survey returns the shape of the population now. Activity and Marking are measured for pairs only.
+func (s *Surveyor) Survey(p *spec.Population, random *sample.Source) Shape {
 	const samples = 64
+	t := p.Table
 	s.occupied, s.counts = t.Occupied(s.occupied[:0]), s.counts[:0]
 	views, _ := t.Sizes()
 	s.seen = append(s.seen[:0], make([]bool, views)...)
@@ -44,6 +46,10 @@ func (s *Surveyor) Survey(t *table.Table, random *sample.Source) Shape {
 			shape.Views++
 		}
 	}
+	if p.Form() != spec.Pairs {
+		return shape
+	}
+	t.SeekBetterWitness()
 	if shape.States*shape.States > samples {
 		s.urn.Fill(s.counts)
 		for range samples {

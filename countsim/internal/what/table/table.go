@@ -60,6 +60,9 @@ func (t *Table) Name(state int32) string { return t.states.name(state) }
 // Output returns the output of a state; "" is no output yet.
 func (t *Table) Output(state int32) string { return t.states.outputOf(state) }
 
+// Reached returns how many states have held agents.
+func (t *Table) Reached() int64 { return int64(t.states.numbered()) }
+
 // Sizes returns bounds on the numbers of views and events.
 func (t *Table) Sizes() (views, events int) { return t.rule.sizes() }
 

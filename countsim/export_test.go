@@ -1,0 +1,4 @@
+package countsim
+
+// ForgetProbes drops what, like the history, the JSON form leaves out.
+func (r *Result) ForgetProbes() { r.probes = nil }

@@ -72,8 +72,9 @@ func DefineFamily[S comparable](info Info, build func(Input) (Model[S], error)) 
 
 // Info returns the protocol's catalogue entry.
 func (p Protocol) Info() Info {
-	info := p.definition().info
-	info.Params = slices.Clone(info.Params)
+	d := p.definition()
+	info := d.info
+	info.Params = d.allParams()
 	return info
 }
 
@@ -95,6 +96,10 @@ func (p Protocol) Params() map[string]float64 {
 // From returns the protocol with another start, such as "A=510,B=490".
 // A count may also be a share of n or what is left of n: "A=51%,B=rest".
 // Plain counts give n by themselves.
+//
+// A count or a share may be a formula in n, with + - * / ^, sqrt, ln, log2, floor
+// and ceil. Any other name in it becomes a parameter, for With or a sweep to set:
+// "A=n/2+x*sqrt(n),B=rest" or "A=x%,B=rest". A count is rounded to the nearest.
 func (p Protocol) From(start string) Protocol {
 	d := p.definition()
 	d.start = strings.TrimSpace(start)
@@ -175,7 +180,11 @@ func (w *warnings) add(format string, args ...any) { *w = append(*w, fmt.Sprintf
 
 func (d *definition) input(n int64, doubts *warnings) (in Input, err error) {
 	if d.start != "" {
-		if in.Start, n, err = parseStart(d.start, n, doubts); err != nil {
+		start, err := d.plainStart(n)
+		if err != nil {
+			return in, err
+		}
+		if in.Start, n, err = parseStart(start, n, doubts); err != nil {
 			return in, err
 		}
 	}
@@ -184,7 +193,7 @@ func (d *definition) input(n int64, doubts *warnings) (in Input, err error) {
 	}
 	in.N, in.Params = n, map[string]float64{}
 	var names []string
-	for _, param := range d.info.Params {
+	for _, param := range d.allParams() {
 		names = append(names, param.Name)
 		value, set := d.params[param.Name]
 		switch {

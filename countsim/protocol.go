@@ -1,7 +1,6 @@
 package countsim
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -14,13 +13,13 @@ import (
 
 // Protocol is a population protocol, ready to run at any size. It never
 // changes: With and From return a new one. Their mistakes are reported when it is run.
-type Protocol spec.Protocol
+type Protocol struct{ handle }
+
+type handle = spec.Handle
 
 // Info is a protocol's entry in a catalogue.
 type Info struct {
-	Name string
-	// Title is the name in figures, such as "BCER"; by default Name.
-	Title    string
+	Name     string
 	Summary  string
 	Citation string
 	States   string // how many states it has, such as "O(log² n)"
@@ -60,7 +59,6 @@ func Define[S comparable](name string, model Model[S]) Protocol {
 // build is called for each run, possibly from several goroutines at once.
 func DefineFamily[S comparable](info Info, build func(Input) (Model[S], error)) Protocol {
 	info.MinN, info.Params = max(info.MinN, 2), slices.Clone(info.Params)
-	info.Title = cmp.Or(info.Title, info.Name)
 	return (&definition{info: info, populate: func(in Input) (*spec.Population, error) {
 		model, err := build(in)
 		if err != nil {
@@ -129,12 +127,12 @@ type definition struct {
 	populate func(Input) (*spec.Population, error)
 }
 
-func (d *definition) protocol() Protocol { return Protocol(spec.Wrap(d)) }
+func (d *definition) protocol() Protocol { return Protocol{spec.Wrap(d)} }
 
 // definition returns a copy, to read or to change.
 func (p Protocol) definition() *definition {
 	d := new(definition)
-	if own, ok := spec.Protocol(p).Definition().(*definition); ok {
+	if own, ok := spec.Protocol(p).(*definition); ok {
 		*d = *own
 	}
 	return d
@@ -148,7 +146,7 @@ func (d *definition) Bind(n int64) (*spec.Population, error) {
 
 func (d *definition) bind(n int64) (population *spec.Population, in Input, err error) {
 	if d.populate == nil {
-		_, err = spec.Protocol{}.Bind(n)
+		_, err = spec.Protocol(Protocol{}).Bind(n)
 		return nil, in, err
 	}
 	defer func() {

@@ -14,7 +14,6 @@ import (
 func AAEMajority() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "aae-majority",
-		Title:    "AAE",
 		Summary:  "majority with a given leader, right w.h.p.: tokens cancel and duplicate to a phase clock (a reconstruction)",
 		Citation: "after Angluin, Aspnes, Eisenstat: Fast computation by population protocols with a leader (Distributed Computing, 2008)",
 		States:   "48k",

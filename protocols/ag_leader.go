@@ -11,7 +11,6 @@ import (
 func AGLeader() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "ag-leader",
-		Title:    "AG",
 		Summary:  "leader election: contenders count up, and minions spread the highest count (AG)",
 		Citation: "Alistarh, Gelashvili: Polylogarithmic-time leader election in population protocols (ICALP 2015)",
 		States:   "2m + 1, with m = Θ(log³ n)",

@@ -7,7 +7,6 @@ import "github.com/census/census/countsim"
 func ApproximateMajority() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "approximate-majority",
-		Title:    "Approximate majority",
 		Summary:  "majority, wrong at times: opposite opinions cancel, and the undecided copy",
 		Citation: "Angluin, Aspnes, Eisenstat: A simple population protocol for fast robust approximate majority (Distributed Computing, 2008), made symmetric",
 		States:   "3",

@@ -13,7 +13,6 @@ import (
 func AVC() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "avc",
-		Title:    "AVC",
 		Summary:  "exact majority: values start at ±m and are averaged (average-and-conquer)",
 		Citation: "Alistarh, Gelashvili, Vojnović: Fast and exact majority in population protocols (PODC 2015)",
 		States:   "m + 2d + 1",

@@ -19,7 +19,6 @@ import (
 func BCERLeader() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "bcer-leader",
-		Title:    "BCER",
 		Summary:  "leader election: Bernoulli trials select candidates, and broadcasts test that there is only one",
 		Citation: bcerPaper + ", section 3",
 		States:   "O(log² n)",

@@ -16,7 +16,6 @@ import (
 func BCERLeaderCombined() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "bcer-leader-combined",
-		Title:    "BCER combined",
 		Summary:  "leader election: bcer-leader in one half of the agents, a slow back-up in the other (a reconstruction)",
 		Citation: bcerPaper + ", Theorem 3",
 		States:   "O(log² n)",

@@ -17,7 +17,6 @@ import (
 func BCERMajority() countsim.Protocol {
 	return countsim.DefineFamily(countsim.Info{
 		Name:     "bcer-majority",
-		Title:    "BCER",
 		Summary:  "exact majority: votes cancel and double in phases, timed by each agent's own clock",
 		Citation: bcerPaper + ", Algorithm 1",
 		States:   "O(log² n)",

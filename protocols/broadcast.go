@@ -11,7 +11,6 @@ import (
 func Broadcast() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "broadcast",
-		Title:    "Broadcast",
 		Summary:  "push-pull broadcast (two-way epidemic) from one agent",
 		Citation: "Karp, Schindelhauer, Shenker, Vöcking: Randomized rumor spreading (FOCS 2000), asynchronous as in BCER's appendix",
 		States:   "2",

@@ -8,7 +8,6 @@ import "github.com/census/census/countsim"
 func DV() countsim.Protocol {
 	return fourStateProtocol(dvStep, countsim.Info{
 		Name:     "dv",
-		Title:    "DV",
 		Summary:  "exact majority: as mnrs, but opposite opinions also change places",
 		Citation: "Draief, Vojnović: Convergence speed of binary interval consensus (INFOCOM 2010)",
 	})

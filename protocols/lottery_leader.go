@@ -15,7 +15,6 @@ import (
 func LotteryLeader() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "lottery-leader",
-		Title:    "AAEGR",
 		Summary:  "leader election: a lottery of synthetic coins, then a tournament (AAEGR; a reconstruction)",
 		Citation: "after " + aaegrPaper,
 		States:   "O(log² n)",

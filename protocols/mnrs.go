@@ -7,7 +7,6 @@ import "github.com/census/census/countsim"
 func MNRS() countsim.Protocol {
 	return fourStateProtocol(mnrsStep, countsim.Info{
 		Name:     "mnrs",
-		Title:    "MNRS",
 		Summary:  "exact majority: strong opinions cancel, and convert weak ones",
 		Citation: "Mertzios, Nikoletseas, Raptopoulos, Spirakis: Determining majority in networks with local interactions and very small local memory (ICALP 2014)",
 	})

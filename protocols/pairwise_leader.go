@@ -6,7 +6,6 @@ import "github.com/census/census/countsim"
 func PairwiseLeader() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "pairwise-leader",
-		Title:    "Pairwise",
 		Summary:  "leader election: when two leaders meet, the responder follows",
 		Citation: "folklore, as given in " + bcerPaper + ", section 1.1",
 		States:   "2",

@@ -11,7 +11,6 @@ import (
 func ParityLeader() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "parity-leader",
-		Title:    "Parity",
 		Summary:  "leader election, symmetric: leaders flip a bit, which decides their duels",
 		Citation: "folklore, as given in " + bcerPaper + ", sections 1.1 and 3.3",
 		States:   "3",

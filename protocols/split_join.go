@@ -16,7 +16,6 @@ const aaegrPaper = "Alistarh, Aspnes, Eisenstat, Gelashvili, Rivest: Time-space 
 func SplitJoin() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "split-join",
-		Title:    "AAEGR",
 		Summary:  "exact majority: powers of two cancel, join and split (AAEGR)",
 		Citation: aaegrPaper,
 		States:   "O(log² n)",

@@ -7,7 +7,6 @@ import "github.com/census/census/countsim"
 func Voter() countsim.Protocol {
 	info := countsim.Info{
 		Name:     "voter",
-		Title:    "Voter",
 		Summary:  "consensus, often on the minority: the responder copies the initiator",
 		Citation: "Cooper, Elsässer, Ono, Radzik: Coalescing random walks and voting on connected graphs (SIAM J. Discrete Math., 2013)",
 		States:   "2",

@@ -2,26 +2,31 @@ package spec
 
 import "errors"
 
-// Protocol is the underlying type of countsim.Protocol. Packages under countsim
-// convert to it, and so reach the definition without any exported accessor.
-type Protocol struct{ definition Definition }
-
 // Definition makes populations.
 type Definition interface {
 	// Bind returns n agents in their start states. With n = 0 the start gives the size.
 	Bind(n int64) (*Population, error)
 }
 
-// Wrap makes a Protocol of a definition.
-func Wrap(d Definition) Protocol { return Protocol{d} }
+// Handle is embedded in countsim.Protocol. Its one method is unexported, so the
+// packages under countsim reach the definition, and users see nothing of it.
+type Handle struct{ held Definition }
 
-// Definition returns what Wrap was given, or nil for the zero Protocol.
-func (p Protocol) Definition() Definition { return p.definition }
+// Wrap makes a Handle of a definition.
+func Wrap(d Definition) Handle { return Handle{d} }
 
-// Bind returns n agents in their start states.
-func (p Protocol) Bind(n int64) (*Population, error) {
-	if p.definition == nil {
-		return nil, errors.New("the protocol is empty: make one with countsim.Define")
+func (h Handle) unwrap() Definition { return h.held }
+
+// Protocol returns the definition of a countsim.Protocol.
+func Protocol(p interface{ unwrap() Definition }) Definition {
+	if d := p.unwrap(); d != nil {
+		return d
 	}
-	return p.definition.Bind(n)
+	return empty{}
+}
+
+type empty struct{}
+
+func (empty) Bind(int64) (*Population, error) {
+	return nil, errors.New("the protocol is empty: make one with countsim.Define")
 }

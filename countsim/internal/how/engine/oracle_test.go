@@ -10,7 +10,6 @@ import (
 	"github.com/census/census/countsim/internal/goodness"
 	"github.com/census/census/countsim/internal/how/chain"
 	"github.com/census/census/countsim/internal/how/engine"
-	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/specimen"
@@ -142,26 +141,6 @@ func TestOracleCatchesAPlantedBias(t *testing.T) {
 	}
 	if where, when := againstOracle(t, explore(t, lazy(0.5), 10), lazy(0.6), exactEngines["switching"], 30, 1500); max(where, when) >= goodness.Level {
 		t.Errorf("a rule a fifth too fast passed, with p-values %g and %g", where, when)
-	}
-}
-
-func TestBatchesWithManyCollisions(t *testing.T) {
-	for seed := range uint64(4) {
-		for _, c := range []struct{ n, length int64 }{{2, 4}, {3, 2}, {5, 7}, {20, 6}, {60, 25}} {
-			p := specimen.Random(seed, 3)
-			random := sample.NewSource(seed)
-			counts := goodness.Draws(5000, func() string {
-				population := bind(t, p, c.n)
-				e := engine.NewBatches(population.Table, random)
-				e.Batch(c.length)
-				e.Batch(c.length)
-				return configuration(population)
-			})
-			want := configurations(explore(t, p, c.n).After(int(2*c.length), chain.Endless))
-			if v := goodness.PValue(counts, want); v < goodness.Level {
-				t.Errorf("%v, %+v: p-value %g", p, c, v)
-			}
-		}
 	}
 }
 

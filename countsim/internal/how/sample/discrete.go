@@ -2,6 +2,7 @@ package sample
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/census/census/countsim/internal/how/sample/portable"
 )
@@ -14,6 +15,8 @@ func (s *Source) Binomial(n int64, p float64) int64 {
 	switch {
 	case n <= 0 || !(p > 0):
 		return 0
+	case p == 0.5 && n <= 64:
+		return int64(bits.OnesCount64(s.Uint64() >> (64 - n)))
 	case p > 0.5:
 		return n - s.Binomial(n, 1-p)
 	}

@@ -62,8 +62,8 @@ func (s *Source) fillBelow(n int64, out []int64) {
 	*s = Source{a, b, c, d}
 }
 
-// Draft moves a uniformly chosen count of the items to the front, in random order.
-func (s *Source) Draft(items []int32, count int) {
+// ShuffleFront moves a uniformly chosen count of the items to the front, in random order.
+func (s *Source) ShuffleFront(items []int32, count int) {
 	var places [128]uint32 // drawn ahead, so that the cache misses of the swaps overlap
 	for ; count > 0; count -= len(places) {
 		chunk := places[:min(count, len(places))]

@@ -8,10 +8,11 @@ import (
 
 // dealClasses deals a group's smaller classes and rare events out over its
 // participants, and gives the rest the largest class.
-func (m *viewed) dealClasses(g *group, receipts []receipt, participants []int64, to Place) {
-	rare := g.classify(m.table, receipts)
+func (m *viewed) dealClasses(p party, events []eventCount, to Place) {
+	g, participants := p.group, p.participants
+	rare := g.classify(m.table, events)
 	largest, smaller := m.shares(g, to)
-	left, few := g.playing, smaller[:0]
+	left, few := p.size, smaller[:0]
 	for _, c := range smaller {
 		if sample.Few(c.size, len(participants)) {
 			few = append(few, c)
@@ -77,7 +78,7 @@ func (m *viewed) shares(g *group, to Place) (largest share, smaller []share) {
 	if rest.size > 0 {
 		smaller = append(smaller, rest)
 	}
-	if m.far {
+	if m.prefetching {
 		for _, c := range smaller {
 			prefetch.Slice(c.to)
 		}
@@ -88,7 +89,7 @@ func (m *viewed) shares(g *group, to Place) (largest share, smaller []share) {
 }
 
 // stepRarely asks the rule where rare events lead the agents in slots, and leaves the answers in m.steps.
-func (m *viewed) stepRarely(g *group, rare []receipt, slots []int32) {
+func (m *viewed) stepRarely(g *group, rare []eventCount, slots []int32) {
 	m.steps = vec.Scratch(m.steps, len(slots))
 	if likely := g.likeliest(); likely != nil {
 		lookUp(m.steps[:0], likely, slots)
@@ -117,7 +118,7 @@ func (m *viewed) arrive(to Place, states []int32) {
 // scatter puts so many agents in each of states.
 func (m *viewed) scatter(to Place, states []int32, counts []int64) {
 	m.cover()
-	for len(states) > 0 {
+	for states = states[:min(len(states), len(counts))]; len(states) > 0; {
 		done := deposit(to.of(m.table), m.asleep, states, counts)
 		if done == len(states) {
 			return

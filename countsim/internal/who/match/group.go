@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/census/census/countsim/internal/prefetch"
 	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
@@ -19,7 +18,7 @@ type group struct {
 	byEvent []eventEntry
 	classes []class
 	largest int   // of the classes that are not uniform, at the last matching
-	listed  int32 // states added since the last regroup
+	added   int32 // states, since the last regroup
 
 	start   int   // of its states in the matcher's list
 	total   int64 // of the last Gather
@@ -31,25 +30,17 @@ type eventEntry struct {
 	received int32 // since the last regroup
 }
 
-// prefetch asks for what a matching reads of the group first.
-func (g *group) prefetch(participants []int64) {
-	prefetch.Slice(g.byEvent)
-	prefetch.Slice(g.classes)
-	prefetch.Slice(g.states)
-	prefetch.Slice(participants[g.start:][:len(g.states)])
-}
-
-// classify adds receipts to the classes' sizes, and returns those that are rare: in no class.
+// classify adds events to the classes' sizes, and returns those that are rare: in no class.
 //
 // An event in a class costs a call of the rule for every state that is ever
 // listed. Outside, it costs one for every agent who gets it. It joins when that is dearer.
-func (g *group) classify(t *table.Table, receipts []receipt) (rare []receipt) {
-	rare = receipts[:0]
-	for _, r := range receipts {
+func (g *group) classify(t *table.Table, events []eventCount) (rare []eventCount) {
+	rare = events[:0]
+	for _, r := range events {
 		g.byEvent = vec.Pad(g.byEvent, int(r.event)+1)
 		entry := &g.byEvent[r.event]
 		entry.received = int32(min(int64(entry.received)+r.count, math.MaxInt32))
-		if entry.class == 0 && int(entry.received) >= len(g.states)+int(g.listed) {
+		if entry.class == 0 && int(entry.received) >= len(g.states)+int(g.added) {
 			g.addEvent(t, r.event)
 		}
 		if entry.class == 0 {
@@ -91,7 +82,7 @@ func (g *group) addState(t *table.Table, state int32, to []int32) []int32 {
 	t.Row(state, g.events, to)
 
 	slot := len(g.states)
-	g.listed = min(g.listed+1, math.MaxInt32/2)
+	g.added = min(g.added+1, math.MaxInt32/2)
 	g.states, g.idle = append(g.states, state), append(g.idle, 0)
 	for i, event := range g.events {
 		at := g.byEvent[event].class - 1
@@ -145,7 +136,7 @@ func (g *group) regroup() {
 	g.classes, g.largest = nil, 0
 	g.events = slices.DeleteFunc(g.events, func(event int32) bool {
 		entry := &g.byEvent[event]
-		if entry.received <= g.listed/2 {
+		if entry.received <= g.added/2 {
 			entry.class = 0
 			return true
 		}
@@ -160,5 +151,5 @@ func (g *group) regroup() {
 	for i := range g.byEvent {
 		g.byEvent[i].received = 0
 	}
-	g.listed = 0
+	g.added = 0
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/census/census/countsim/internal/what/table"
 )
 
-// receipt says that so many participants of a view got an event.
-type receipt struct {
+// eventCount says that so many participants of a view got an event.
+type eventCount struct {
 	event int32
 	count int64
 }
@@ -15,50 +15,62 @@ type receipt struct {
 // inboxes collects the events of each playing view while the table of views is drawn.
 type inboxes struct {
 	table *table.Table
-	// Where a matching is large enough to fill it, events below rows are added
-	// up in matrix. It is all 0 between matchings.
-	matrix []int64
+	// Where a matching is large enough to fill it, events below rows are added up in matrix: see
+	// entry. It is all 0 between matchings.
+	matrix [][lineViews]int64
 	rows   int
-	// The other events are listed as they come.
-	boxes [][]receipt
+	// The other events are put in boxes as they come.
+	boxes [][]eventCount
 	place []int32 // by event, during merge: 1 + its index in the result
-	taken []receipt
+	taken []eventCount
 }
 
-// largestMatrix is 16 MB.
-const largestMatrix = 1 << 21
+const (
+	largestMatrix = 1 << 21 // entries: 16 MB
+	lineViews     = 8       // entries in a cache line
+)
 
 func (in *inboxes) reset(views int, pairs int64) {
 	_, events := in.table.Sizes()
 	in.rows = 0
-	if size := int64(events * (views + 7)); size <= min(largestMatrix, 4*pairs, 4*int64(views*views)+1024) {
-		in.rows, in.matrix = events, vec.Pad(in.matrix, int(size))
+	if size := int64(events * (views + lineViews - 1)); size <= min(largestMatrix, 4*pairs, 4*int64(views*views)+1024) {
+		in.rows = events
 	}
+	in.widen(views)
+}
+
+// widen makes room for so many views, and keeps what the inboxes hold.
+func (in *inboxes) widen(views int) {
+	in.matrix = vec.Pad(in.matrix, (views+lineViews-1)/lineViews*in.rows)
 	in.boxes = vec.Pad(in.boxes, views)
 }
 
-// column returns where view i's entries begin. Eight views share each cache line,
-// so that the matrix is quick to fill by events and to read by views.
-func column(i, rows int) int { return i&^7*rows + i&7 }
+// entry returns the matrix's count of an event for view i. The matrix is a series of strips of eight
+// neighbouring views, with one cache line for each event. A row of the table tends to give neighbours
+// one event, and take reads a whole strip, so both touch few lines.
+func entry(matrix [][lineViews]int64, rows, i int, event int32) *int64 {
+	strip, place := uint(i)/lineViews, uint(i)%lineViews
+	return &matrix[int(strip)*rows+int(event)][place]
+}
 
 func (in *inboxes) add(i int, event int32, count int64) {
 	if int(event) < in.rows {
-		in.matrix[column(i, in.rows)+8*int(event)] += count
+		*entry(in.matrix, in.rows, i, event) += count
 	} else {
-		in.list(i, receipt{event, count})
+		in.put(i, eventCount{event, count})
 	}
 }
 
 // addKnown adds the events of view i and its partners, up to the first cell that has none. It returns how many it did.
 func (in *inboxes) addKnown(i int, partners []int32, cells []table.Cell, meetings []int64) int {
-	matrix, rows, own := in.matrix, in.rows, column(i, in.rows)
+	matrix, rows := in.matrix, in.rows
 	for k, cell := range cells {
 		switch j, count := int(partners[k]), meetings[k]; {
 		case cell.A <= 0:
 			return k
 		case int(max(cell.A, cell.B)) < rows:
-			matrix[own+8*int(cell.A)] += count
-			matrix[column(j, rows)+8*int(cell.B)] += count
+			*entry(matrix, rows, i, cell.A) += count
+			*entry(matrix, rows, j, cell.B) += count
 		default:
 			in.add(i, cell.A, count)
 			in.add(j, cell.B, count)
@@ -67,8 +79,8 @@ func (in *inboxes) addKnown(i int, partners []int32, cells []table.Cell, meeting
 	return len(cells)
 }
 
-// list keeps a box within a few times the number of events.
-func (in *inboxes) list(i int, r receipt) {
+// put keeps a box within a few times the number of events.
+func (in *inboxes) put(i int, r eventCount) {
 	if len(in.boxes[i]) == cap(in.boxes[i]) {
 		if _, events := in.table.Sizes(); len(in.boxes[i]) > 2*events {
 			in.merge(i)
@@ -77,21 +89,23 @@ func (in *inboxes) list(i int, r receipt) {
 	in.boxes[i] = append(in.boxes[i], r)
 }
 
-// take empties view i's inbox, and returns one receipt for each event. They last until the next call.
-func (in *inboxes) take(i int) []receipt {
+// take empties view i's inbox, and returns one eventCount for each event. They last until the next call.
+func (in *inboxes) take(i int) []eventCount {
 	in.taken = vec.Scratch(in.taken, in.rows)
-	taken, kept, own := in.taken, 0, column(i, in.rows)
-	if ahead := column(i+8, in.rows) &^ 7; ahead+8*in.rows <= len(in.matrix) && in.rows > 64 {
-		prefetch.Slice(in.matrix[ahead+i&7*in.rows:][:in.rows])
+	taken, kept, place := in.taken, 0, uint(i)%lineViews
+	rest := in.matrix[i/lineViews*in.rows:]
+	strip, next := rest[:len(taken)], rest[in.rows:]
+	if part := in.rows / lineViews; len(next) >= in.rows && part > 8 {
+		prefetch.Slice(next[int(place)*part:][:part]) // each view of a strip asks for a part of the next
 	}
-	for event := range taken {
-		count := in.matrix[own+8*event]
-		taken[kept] = receipt{int32(event), count}
-		kept += int(uint64(-count) >> 63)
+	for event := range strip {
+		count := strip[event][place]
+		taken[kept] = eventCount{int32(event), count}
+		kept += positive(count)
 	}
 	in.taken = taken[:kept]
 	for _, r := range in.taken {
-		in.matrix[own+8*int(r.event)] = 0
+		strip[r.event][place] = 0
 	}
 	if len(in.boxes[i]) > 0 {
 		in.merge(i)

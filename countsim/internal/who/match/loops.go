@@ -72,13 +72,17 @@ func deposit(counts []int64, asleep []int8, states []int32, amounts []int64) int
 	return i
 }
 
+// positive returns 1 if a count is above 0, else 0. A loop that writes every entry, and moves on by
+// this much, keeps the positive ones without a branch, which would be mispredicted.
+func positive(count int64) int { return int(uint64(-count) >> 63) }
+
 // nonZero returns, in buffer, the indices of the counts that are not 0, counted from first.
 func nonZero(buffer []int32, counts []int64, first int) []int32 {
 	buffer = vec.Scratch(buffer, len(counts))
 	kept := 0
 	for i, count := range counts {
 		buffer[kept] = int32(first + i)
-		kept += int(uint64(-count) >> 63)
+		kept += positive(count)
 	}
 	return buffer[:kept]
 }

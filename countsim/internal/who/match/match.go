@@ -1,7 +1,3 @@
-// Package match applies a uniformly random matching to some of a population's
-// agents, at a cost that depends on states and views but not on agents.
-//
-// It is a true matching, so whatever the rule conserves is conserved to the last agent.
 package match
 
 import (
@@ -37,6 +33,10 @@ type Matcher interface {
 	// Apply takes an even number of participants away from the counts and the tally,
 	// pairs them at random, and adds their new states to a place. It uses participants up.
 	Apply(participants []int64, to Place)
+	// ApplyPaths is Apply, to the counts, with some paths of two meetings among the pairs. Each of
+	// centres meets one of ends and then another, and the remaining ends are paired. It uses both up,
+	// and leaves the list and the tally out of date.
+	ApplyPaths(ends, centres []int64)
 	// TakeAside returns the agents that were set aside, in buffer, and adds them to the tally.
 	// They are then in neither place, until the caller puts them back or calls ApplyTaken.
 	TakeAside(buffer []int64) []int64

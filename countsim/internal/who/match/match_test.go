@@ -21,11 +21,18 @@ type agent struct{ rank, age int }
 type game struct {
 	// lopsided lets rank 2 ignore rank 3 when it initiates, and lucky lets rank 1 do so half of the time.
 	lopsided, lucky, plain bool
+	// paths is how many of the agents, the first ones, are centres of paths.
+	paths int
+	// coinless is a mistake: a centre initiates both its meetings.
+	coinless bool
 }
 
 func (g game) meet(a, b int, ignores func() bool) (int, int) {
 	if g.lopsided && a == 2 && b == 3 || g.lucky && a == 1 && b == 3 && ignores() {
 		return a, b
+	}
+	if g.paths > 0 && a == 3 && b == 3 {
+		return 3, 4 // between equals it matters who initiates, though the rule need not be lopsided
 	}
 	return max(a, b), max(a, b)
 }
@@ -71,8 +78,18 @@ func (g game) matchings(agents []agent, approximate bool, renewEvery int) func()
 			t.Count[id]++
 			m.Wake(id)
 		}
-		m.States()
-		m.Apply(m.Gather(nil), InCount)
+		list := m.States()
+		ends, centres := m.Gather(nil), make([]int64, len(list))
+		for _, v := range agents[:g.paths] {
+			i := slices.Index(list, states.ID(v))
+			ends[i]--
+			centres[i]++
+		}
+		if g.paths > 0 {
+			m.ApplyPaths(ends, centres)
+		} else {
+			m.Apply(ends, InCount)
+		}
 		// Only listed states are read, so one that was not woken loses its agents.
 		after := map[agent]int64{}
 		for _, state := range m.States() {
@@ -85,7 +102,8 @@ func (g game) matchings(agents []agent, approximate bool, renewEvery int) func()
 }
 
 // enumerate adds up the chances of all that a matching of the agents can end in.
-func (g game) enumerate(agents, done []agent, chance float64, chances map[string]float64) {
+// Of the meetings of centres, so many are still to come.
+func (g game) enumerate(agents, done []agent, visits int, chance float64, chances map[string]float64) {
 	if len(agents) == 0 {
 		counts := map[agent]int64{}
 		for _, v := range done {
@@ -94,26 +112,40 @@ func (g game) enumerate(agents, done []agent, chance float64, chances map[string
 		chances[fmt.Sprint(counts)] += chance
 		return
 	}
-	for j := 1; j < len(agents); j++ {
-		rest := slices.Concat(agents[1:j], agents[j+1:])
-		for _, pair := range [][2]agent{{agents[0], agents[j]}, {agents[j], agents[0]}} {
-			for _, heads := range []bool{false, true} {
-				x, y := g.play(pair[0], pair[1], func() bool { return heads })
-				g.enumerate(rest, append(done, x, y), chance/float64(4*(len(agents)-1)), chances)
+	firstEnd := max(1, (visits+1)/2)
+	for j := firstEnd; j < len(agents); j++ {
+		for coins := range 4 {
+			x, y := g.playEitherWay(agents[0], agents[j], coins&1 == 0 || g.coinless && visits > 0, coins&2 == 0)
+			rest, done := slices.Concat(agents[1:j], agents[j+1:]), append(done, y)
+			if visits > 0 && visits%2 == 0 {
+				rest = slices.Insert(rest, 0, x)
+			} else {
+				done = append(done, x)
 			}
+			g.enumerate(rest, done, max(0, visits-1), chance/float64(4*(len(agents)-firstEnd)), chances)
 		}
 	}
 }
 
+func (g game) playEitherWay(a, b agent, initiates, heads bool) (agent, agent) {
+	if initiates {
+		return g.play(a, b, func() bool { return heads })
+	}
+	b, a = g.play(b, a, func() bool { return heads })
+	return a, b
+}
+
 var games = []game{
 	{}, {lopsided: true}, {lucky: true}, {plain: true}, {plain: true, lopsided: true}, {plain: true, lucky: true},
+	{paths: 2}, {paths: 2, lopsided: true}, {paths: 2, lucky: true},
+	{paths: 2, plain: true}, {paths: 2, plain: true, lopsided: true}, {paths: 2, plain: true, lucky: true},
 }
 
 func TestSmallMatchingsAreUniform(t *testing.T) {
-	agents := []agent{{1, 0}, {1, 5}, {2, 1}, {2, 3}, {2, 3}, {3, 0}, {3, 0}, {3, 7}}
+	agents := []agent{{1, 0}, {2, 1}, {1, 5}, {2, 3}, {2, 3}, {3, 0}, {3, 0}, {3, 7}}
 	pValue := func(g, law game, renewEvery int) float64 {
 		chances, next := map[string]float64{}, g.matchings(agents, false, renewEvery)
-		law.enumerate(agents, nil, 1, chances)
+		law.enumerate(agents, nil, 2*law.paths, 1, chances)
 		return goodness.PValue(goodness.Draws(6000, func() string { return fmt.Sprint(next()) }), chances)
 	}
 	for _, g := range games {
@@ -126,6 +158,9 @@ func TestSmallMatchingsAreUniform(t *testing.T) {
 	if v := pValue(game{}, game{lucky: true}, 1000); v >= goodness.Level {
 		t.Errorf("a rule without its luck passed, with p-value %g", v)
 	}
+	if v := pValue(game{paths: 2}, game{paths: 2, coinless: true}, 1000); v >= goodness.Level {
+		t.Errorf("paths without their coins passed, with p-value %g", v)
+	}
 }
 
 // With many views, full and nearly empty, a matching must agree with a shuffle of the agents.
@@ -136,13 +171,23 @@ func TestLargeMatchingsAgreeWithAShuffle(t *testing.T) {
 	for i := range agents {
 		agents[i] = agent{int(random.ExpFloat64() * 18), random.IntN(20)}
 	}
-	shuffled := func(g game, moved int) func() map[agent]int64 {
+	shuffled := func(g game, percent int) func() map[agent]int64 {
 		return func() map[agent]int64 {
-			order, after := slices.Clone(agents), map[agent]int64{}
+			centres, order, after := agents[:g.paths], slices.Clone(agents[g.paths:]), map[agent]int64{}
+			moved := len(order) * percent / 100
+			coin := func() bool { return random.IntN(2) == 0 }
 			slices.SortFunc(order[moved:], func(a, b agent) int { return a.rank - b.rank })
 			random.Shuffle(moved, func(i, j int) { order[i], order[j] = order[j], order[i] })
+			for _, centre := range centres {
+				for i := range 2 {
+					centre, order[i] = g.playEitherWay(centre, order[i], coin(), coin())
+					after[order[i]]++
+				}
+				after[centre]++
+				order = order[2:]
+			}
 			for i := 0; i < len(order); i += 2 {
-				x, y := g.play(order[i], order[i+1], func() bool { return random.IntN(2) == 0 })
+				x, y := g.play(order[i], order[i+1], coin)
 				after[x]++
 				after[y]++
 			}
@@ -175,14 +220,14 @@ func TestLargeMatchingsAgreeWithAShuffle(t *testing.T) {
 		}
 		return true
 	}
-	for _, g := range games[:3] {
-		want := sums(shuffled(g, len(agents)))
+	for _, g := range append(games[:3:3], game{paths: 600, lopsided: true}, game{paths: 600, plain: true, lopsided: true}) {
+		want := sums(shuffled(g, 100))
 		for _, approximate := range []bool{false, true} {
 			if !agree(sums(g.matchings(agents, approximate, 150)), want) {
 				t.Errorf("%+v, approximate %v: the matching differs from a shuffle", g, approximate)
 			}
 		}
-		if agree(sums(shuffled(g, len(agents)*98/100)), want) {
+		if agree(sums(shuffled(g, 98)), want) {
 			t.Errorf("%+v: a shuffle that leaves 2%% of the agents out passed", g)
 		}
 	}
@@ -205,7 +250,7 @@ func TestInboxesAddUpWithAndWithoutTheMatrix(t *testing.T) {
 		}
 		for i := range views {
 			if size := len(in.boxes[i]); size > 8*events {
-				t.Errorf("a box has grown to %d receipts", size)
+				t.Errorf("a box has grown to %d events", size)
 			}
 			var got [events + 1]int64
 			for _, r := range in.take(i) {

@@ -8,7 +8,7 @@ import (
 // These methods turn the rows of the table of views into events.
 
 func (m *viewed) counted(i, first int, meetings []int64, ordered bool) {
-	if m.far && i+1 < len(m.views) {
+	if m.prefetching && i+1 < len(m.views) {
 		m.table.PrefetchCells(m.views[i+1])
 	}
 	m.partners = nonZero(m.partners, meetings, first)
@@ -19,11 +19,11 @@ func (m *viewed) counted(i, first int, meetings []int64, ordered bool) {
 	m.meet(i, m.partners, m.hand, ordered)
 }
 
-func (m *viewed) listed(i int, partners []int32) {
+func (m *viewed) singly(i int, partners []int32, ordered bool) {
 	for len(m.ones) < len(partners) {
 		m.ones = append(m.ones, 1)
 	}
-	m.meet(i, partners, m.ones, true)
+	m.meet(i, partners, m.ones, ordered)
 }
 
 // meet hands out the events of so many meetings of view i with each of partners.
@@ -33,6 +33,13 @@ func (m *viewed) meet(i int, partners []int32, meetings []int64, ordered bool) {
 	cache, cells, views := &m.table.Cache, m.cells, m.views
 	for k, j := range partners {
 		cells[k] = cache.Known(views[i], views[j])
+	}
+	if !ordered {
+		for k, j := range partners {
+			if !eitherWay(cache, views[i], views[j], cells[k]) {
+				cells[k] = table.Cell{} // left to split, which tosses the coin
+			}
+		}
 	}
 	for k := 0; k < len(cells); k++ {
 		if k += m.inboxes.addKnown(i, partners[k:], cells[k:], meetings[k:]); k == len(cells) {

@@ -11,6 +11,7 @@ type pairing struct {
 	table           *table.Table
 	dealer          *sample.Dealer
 	initiators, row []int64
+	met             []int64
 	sparse          []int
 	partners        []int32
 }
@@ -20,18 +21,18 @@ type rows interface {
 	// counted says that view i met view first+k meetings[k] times. It initiated
 	// them all if ordered is set. Otherwise that has not been drawn.
 	counted(i, first int, meetings []int64, ordered bool)
-	// listed says that view i initiated once with each of partners.
-	listed(i int, partners []int32)
+	// singly says that view i met each of partners once.
+	singly(i int, partners []int32, ordered bool)
 }
 
 const (
 	// Up to fewViews, every row is counted. It pays to order them fullest first.
 	fewViews = 32
-	// maxListed keeps the list of partners near the processor.
-	maxListed = 1 << 18
+	// mostPartners keeps the list of partners near the processor.
+	mostPartners = 1 << 18
 )
 
-// worthCounting reports whether a row of so many meetings is better counted than listed.
+// worthCounting reports whether a row of so many meetings is better counted than drawn singly.
 func worthCounting(size int64, views int) bool { return views <= fewViews || size > int64(views)/2 }
 
 // draw uses up agents, which on entry holds all the participants by view.
@@ -61,58 +62,80 @@ func (p *pairing) draw(agents []int64, total int64, out rows) {
 
 // drawOrdered draws the whole table of the views from first on.
 func (p *pairing) drawOrdered(first int, responders []int64, total int64, out rows) {
-	views, left := len(responders), total/2
-	p.initiators, p.row = vec.Scratch(p.initiators, views), vec.Scratch(p.row, views)
-	p.dealer.Deal(responders, total, left, p.initiators)
+	p.initiators = vec.Scratch(p.initiators, len(responders))
+	p.dealer.Deal(responders, total, total/2, p.initiators)
+	p.cross(side{first, p.initiators}, side{first, responders}, total/2, true, out)
+}
 
+// visit has each of size visitors meet one of total hosts, whom it removes. Who initiates is not drawn.
+func (p *pairing) visit(visitors side, size int64, hosts []int64, total int64, out rows) {
+	p.met = vec.Scratch(p.met, len(hosts))
+	p.dealer.Deal(hosts, total, size, p.met)
+	p.cross(visitors, side{0, p.met}, size, false, out)
+}
+
+// side is one side of a table: the agents of each view from first on.
+type side struct {
+	first  int
+	agents []int64
+}
+
+// cross matches two sides of left agents each, and uses the second up. If ordered is set, the first initiates.
+func (p *pairing) cross(from, to side, left int64, ordered bool, out rows) {
+	p.row = vec.Scratch(p.row, len(to.agents))
 	// The fullest row goes last, when it needs no draws.
 	fullest := 0
-	for i, size := range p.initiators {
-		if size > p.initiators[fullest] {
+	for i, size := range from.agents {
+		if size > from.agents[fullest] {
 			fullest = i
 		}
 	}
 	waiting := int64(0)
-	for i, size := range p.initiators {
+	for i, size := range from.agents {
 		switch {
 		case size == 0 || i == fullest:
-		case !worthCounting(size, views):
+		case !worthCounting(size, len(to.agents)):
 			p.sparse = append(p.sparse, i)
-			if waiting += size; waiting >= max(maxListed, 30*int64(views)) {
-				p.list(first, responders, left, waiting, out)
+			if waiting += size; waiting >= max(mostPartners, 30*int64(len(to.agents))) {
+				p.drawSparse(from, to, left, waiting, ordered, out)
 				left, waiting = left-waiting, 0
 			}
 		default:
-			p.dealer.Deal(responders, left, size, p.row)
+			p.dealer.Deal(to.agents, left, size, p.row)
 			left -= size
-			out.counted(first+i, first, p.row, true)
+			out.counted(from.first+i, to.first, p.row, ordered)
 		}
 	}
 	if waiting > 0 {
-		p.list(first, responders, left, waiting, out)
+		p.drawSparse(from, to, left, waiting, ordered, out)
 	}
-	out.counted(first+fullest, first, responders, true)
+	out.counted(from.first+fullest, to.first, to.agents, ordered)
 }
 
-// list deals partners to all the sparse rows at once, and shuffles them among the rows.
-func (p *pairing) list(first int, responders []int64, left, size int64, out rows) {
-	p.dealer.Deal(responders, left, size, p.row)
+// drawSparse deals partners to all the sparse rows at once, and shuffles them among the rows.
+func (p *pairing) drawSparse(from, to side, left, size int64, ordered bool, out rows) {
+	p.dealer.Deal(to.agents, left, size, p.row)
 	p.partners = vec.Scratch(p.partners, int(size))
 	rest := p.partners
 	for j, count := range p.row {
 		for k := range rest[:count] {
-			rest[k] = int32(first + j)
+			rest[k] = int32(to.first + j)
 		}
 		rest = rest[count:]
 	}
 	rest = p.partners
 	for _, i := range p.sparse {
-		count := int(p.initiators[i])
-		p.dealer.Draft(rest, count)
-		out.listed(first+i, rest[:count])
+		count := int(from.agents[i])
+		p.dealer.ShuffleFront(rest, count)
+		out.singly(from.first+i, rest[:count], ordered)
 		rest = rest[count:]
 	}
 	p.sparse = p.sparse[:0]
+}
+
+// eitherWay reports whether a known cell of views v and w gives each the same event whoever initiates.
+func eitherWay(cache *table.Cache, v, w int32, cell table.Cell) bool {
+	return v != w && !cache.Lopsided || cache.Known(w, v) == table.Cell{A: cell.B, B: cell.A}
 }
 
 // split divides meetings of views v and w among their outcomes, which both agents share.

@@ -11,7 +11,13 @@ type plain struct {
 	pairing pairing
 	states  []int32
 	cells   []table.Cell
-	to      Place
+
+	// The rows of the table are rowStates, and their agents go to rowsTo. The columns are always states.
+	rowStates         []int32
+	rowsTo, columnsTo Place
+
+	midway       []int32 // the states of paths' centres between their meetings
+	midwayCounts []int64
 }
 
 func (m *plain) States() []int32 {
@@ -63,52 +69,71 @@ func (m *plain) play(participants []int64, to Place) {
 		t.Tally[t.Traits[state].Mark] -= participants[i]
 		total += participants[i]
 	}
-	m.to = to
-	if total > 0 {
-		m.pairing.draw(participants, total, m)
+	m.rowStates, m.rowsTo, m.columnsTo = m.states, to, to
+	m.pairing.draw(participants, total, m)
+}
+
+func (m *plain) ApplyPaths(ends, centres []int64) {
+	t := m.table
+	total, paths := withdraw(t.Count, m.states, ends), withdraw(t.Count, m.states, centres)
+	if paths > 0 {
+		m.rowStates, m.rowsTo, m.columnsTo = m.states, SetAside, InCount
+		m.pairing.visit(side{0, centres}, paths, ends, total, m)
+
+		m.midway = nonZero(m.midway, t.Aside, 0)
+		m.midwayCounts = vec.Scratch(m.midwayCounts, len(m.midway))
+		gather(m.midwayCounts, t.Aside, m.midway)
+		clear(t.Aside)
+		m.rowStates, m.rowsTo = m.midway, InCount
+		m.pairing.visit(side{0, m.midwayCounts}, paths, ends, total-paths, m)
 	}
+	m.play(ends, InCount)
 }
 
 func (m *plain) counted(i, first int, meetings []int64, ordered bool) {
-	t, a := m.table, m.states[i]
-	into := m.to.of(t)
+	t, a := m.table, m.rowStates[i]
+	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
 	for k, count := range meetings {
 		if count == 0 {
 			continue
 		}
 		b := m.states[first+k]
-		if cell := t.Known(a, b); cell.A > 0 && (ordered || !t.Lopsided) {
-			into[cell.A] += count
-			into[cell.B] += count
+		if cell := t.Known(a, b); cell.A > 0 && (ordered || eitherWay(&t.Cache, a, b, cell)) {
+			intoA[cell.A] += count
+			intoB[cell.B] += count
 			continue
 		}
 		m.pairing.split(a, b, count, ordered, m.add)
-		into = m.to.of(t)
+		intoA, intoB = m.rowsTo.of(t), m.columnsTo.of(t)
 	}
 }
 
-func (m *plain) listed(i int, partners []int32) {
-	t, a := m.table, m.states[i]
+func (m *plain) singly(i int, partners []int32, ordered bool) {
+	t, a := m.table, m.rowStates[i]
 	// Looking all the cells up first lets their cache misses overlap.
 	m.cells = vec.Scratch(m.cells, len(partners))
 	for k, j := range partners {
-		cell := t.Known(a, m.states[j])
-		if cell.A <= 0 {
-			cell.A, cell.B = t.Interact(a, m.states[j], m.pairing.dealer.Source)
+		b := m.states[j]
+		cell := t.Known(a, b)
+		switch random := m.pairing.dealer.Source; {
+		case cell.A > 0 && (ordered || eitherWay(&t.Cache, a, b, cell)):
+		case ordered || random.Uint64()&1 == 0:
+			cell.A, cell.B = t.Interact(a, b, random)
+		default:
+			cell.B, cell.A = t.Interact(b, a, random)
 		}
 		m.cells[k] = cell
 	}
-	into := m.to.of(t)
+	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
 	for _, cell := range m.cells {
-		into[cell.A]++
-		into[cell.B]++
+		intoA[cell.A]++
+		intoB[cell.B]++
 	}
 }
 
 func (m *plain) add(cell table.Cell, count int64) {
-	into := m.to.of(m.table)
-	into[cell.A] += count
-	into[cell.B] += count
+	m.rowsTo.of(m.table)[cell.A] += count
+	m.columnsTo.of(m.table)[cell.B] += count
 }
 
 func (m *plain) Wake(int32) {}

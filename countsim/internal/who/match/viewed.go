@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/how/sample"
-	"github.com/census/census/countsim/internal/prefetch"
 	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
 )
@@ -26,14 +25,14 @@ type viewed struct {
 	woken   []int32
 	applied int
 
-	// The groups that have participants in this matching.
-	playing []*group
-	views   []int32
-	totals  []int64
-	inboxes inboxes
-	far     bool // they are too many to stay in the processor's cache
+	// The groups that have participants in this matching, with their views and their numbers of participants.
+	playing     []party
+	views       []int32
+	totals      []int64
+	inboxes     inboxes
+	prefetching bool // they are too many to stay in the processor's cache
 
-	hand, ones              []int64
+	hand, ones, midway      []int64
 	steps, events, partners []int32
 	cells                   []table.Cell
 	smaller                 []share
@@ -67,6 +66,11 @@ func (m *viewed) States() []int32 {
 		m.applied = 0
 		m.unlistIdle()
 	}
+	return m.layOut()
+}
+
+// layOut makes the list, group after group.
+func (m *viewed) layOut() []int32 {
 	m.states = m.states[:0]
 	for _, g := range m.groups {
 		g.start = len(m.states)
@@ -94,8 +98,8 @@ func (m *viewed) unlistIdle() {
 	count, aside := m.table.Count, m.table.Aside
 	m.groups = slices.DeleteFunc(m.groups, func(g *group) bool {
 		for slot, state := range g.states {
-			empty := uint8((count[state] + aside[state] - 1) >> 63)
-			if g.idle[slot] = (g.idle[slot] + 1) & empty; g.idle[slot] == idleInspections {
+			empty := uint8(1 - positive(count[state]+aside[state]))
+			if g.idle[slot] = (g.idle[slot] + 1) * empty; g.idle[slot] == idleInspections {
 				m.asleep[state] = -1
 			}
 		}
@@ -137,49 +141,6 @@ func (m *viewed) TakeAside(buffer []int64) []int64 {
 func (m *viewed) ViewTotals(report func(view int32, total int64)) {
 	for _, g := range m.groups {
 		report(g.view, g.total)
-	}
-}
-
-func (m *viewed) Apply(participants []int64, to Place) {
-	for _, g := range m.groups {
-		g.playing = withdraw(m.table.Count, g.states, participants[g.start:])
-	}
-	m.play(participants, to)
-}
-
-func (m *viewed) ApplyTaken(taken []int64) { m.play(taken, InCount) }
-
-// play makes the matching of participants whom the groups have counted as playing.
-func (m *viewed) play(participants []int64, to Place) {
-	t := m.table
-	m.applied++
-	m.playing = m.playing[:0]
-	total := int64(0)
-	for _, g := range m.groups {
-		if g.playing > 0 {
-			t.Tally[g.mark] -= g.playing
-			total += g.playing
-			m.playing = append(m.playing, g)
-		}
-	}
-	if total == 0 {
-		return
-	}
-	if m.far = len(m.playing) > 2*fewViews; m.far {
-		slices.SortStableFunc(m.playing, func(a, b *group) int { return cmp.Compare(b.playing, a.playing) })
-	}
-	m.views, m.totals = m.views[:0], m.totals[:0]
-	for _, g := range m.playing {
-		m.views, m.totals = append(m.views, g.view), append(m.totals, g.playing)
-	}
-	m.inboxes.reset(len(m.playing), total/2)
-	m.pairing.draw(m.totals, total, m)
-	for i, g := range m.playing {
-		if m.far && i+2 < len(m.playing) {
-			prefetch.Value(m.playing[i+2])
-			m.playing[i+1].prefetch(participants)
-		}
-		m.dealClasses(g, m.inboxes.take(i), participants[g.start:][:len(g.states)], to)
 	}
 }
 

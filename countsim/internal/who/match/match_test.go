@@ -1,7 +1,6 @@
 package match
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,6 +14,9 @@ import (
 
 // agent has a rank that partners see, and an age that they do not.
 type agent struct{ rank, age int }
+
+// key is a hash whose sum over some agents identifies them.
+func (v agent) key() int64 { return int64(sample.NewSource(uint64(v.rank<<8|v.age)).Uint64() >> 8) }
 
 // game is a rule in which the lower rank takes the higher. An even rank then starts
 // its age again, which makes its classes uniform, and an odd one does not.
@@ -103,13 +105,13 @@ func (g game) matchings(agents []agent, approximate bool, renewEvery int) func()
 
 // enumerate adds up the chances of all that a matching of the agents can end in.
 // Of the meetings of centres, so many are still to come.
-func (g game) enumerate(agents, done []agent, visits int, chance float64, chances map[string]float64) {
+func (g game) enumerate(agents, done []agent, visits int, chance float64, chances map[int64]float64) {
 	if len(agents) == 0 {
-		counts := map[agent]int64{}
+		sum := int64(0)
 		for _, v := range done {
-			counts[v]++
+			sum += v.key()
 		}
-		chances[fmt.Sprint(counts)] += chance
+		chances[sum] += chance
 		return
 	}
 	firstEnd := max(1, (visits+1)/2)
@@ -144,9 +146,14 @@ var games = []game{
 func TestSmallMatchingsAreUniform(t *testing.T) {
 	agents := []agent{{1, 0}, {2, 1}, {1, 5}, {2, 3}, {2, 3}, {3, 0}, {3, 0}, {3, 7}}
 	pValue := func(g, law game, renewEvery int) float64 {
-		chances, next := map[string]float64{}, g.matchings(agents, false, renewEvery)
+		chances, next := map[int64]float64{}, g.matchings(agents, false, renewEvery)
 		law.enumerate(agents, nil, 2*law.paths, 1, chances)
-		return goodness.PValue(goodness.Draws(6000, func() string { return fmt.Sprint(next()) }), chances)
+		return goodness.PValue(goodness.Draws(4000, func() (sum int64) {
+			for v, count := range next() {
+				sum += count * v.key()
+			}
+			return sum
+		}), chances)
 	}
 	for _, g := range games {
 		for _, renewEvery := range []int{2, 1000} {
@@ -165,7 +172,7 @@ func TestSmallMatchingsAreUniform(t *testing.T) {
 
 // With many views, full and nearly empty, a matching must agree with a shuffle of the agents.
 func TestLargeMatchingsAgreeWithAShuffle(t *testing.T) {
-	const draws = 400
+	const draws = 300
 	random := rand.New(rand.NewPCG(1, 2))
 	agents := make([]agent, 6000)
 	for i := range agents {

@@ -118,7 +118,7 @@ func (m *viewed) arrive(to Place, states []int32) {
 // scatter puts so many agents in each of states.
 func (m *viewed) scatter(to Place, states []int32, counts []int64) {
 	m.cover()
-	for states = states[:min(len(states), len(counts))]; len(states) > 0; {
+	for len(states) > 0 {
 		done := deposit(to.of(m.table), m.asleep, states, counts)
 		if done == len(states) {
 			return

@@ -37,16 +37,17 @@ func worthCounting(size int64, views int) bool { return views <= fewViews || siz
 
 // draw uses up agents, which on entry holds all the participants by view.
 //
-// While it does not matter who initiates, half of the table will do: each view
+// While the cache knows that it does not matter who initiates, half of the table will do: each view
 // in turn finds its partners in itself and in the views after it.
 func (p *pairing) draw(agents []int64, total int64, out rows) {
 	p.row = vec.Scratch(p.row, len(agents))
+	views, _ := p.table.Sizes()
 	for i := 0; total > 0; i++ {
 		size, later := agents[i], agents[i+1:]
 		if size == 0 {
 			continue
 		}
-		if p.table.Lopsided || !worthCounting(size, len(later)) {
+		if p.table.Lopsided || views > table.MaxCachedViews || !worthCounting(size, len(later)) {
 			p.drawOrdered(i, agents[i:], total, out)
 			return
 		}
@@ -133,9 +134,18 @@ func (p *pairing) drawSparse(from, to side, left, size int64, ordered bool, out 
 	p.sparse = p.sparse[:0]
 }
 
-// eitherWay reports whether a known cell of views v and w gives each the same event whoever initiates.
+// eitherWay reports whether a cell that the cache holds for views v and w gives each the same event whoever initiates.
 func eitherWay(cache *table.Cache, v, w int32, cell table.Cell) bool {
 	return v != w && !cache.Lopsided || cache.Known(w, v) == table.Cell{A: cell.B, B: cell.A}
+}
+
+// interact returns the states after one meeting. Unless it is ordered, a coin decides who initiates.
+func (p *pairing) interact(a, b int32, ordered bool) (int32, int32) {
+	if ordered || p.dealer.Uint64()&1 == 0 {
+		return p.table.Interact(a, b, p.dealer.Source)
+	}
+	b, a = p.table.Interact(b, a, p.dealer.Source)
+	return a, b
 }
 
 // split divides meetings of views v and w among their outcomes, which both agents share.
@@ -148,7 +158,16 @@ func (p *pairing) split(v, w int32, meetings int64, ordered bool, add func(table
 			meetings -= reversed
 		}
 	}
+	if meetings == 0 {
+		return
+	}
 	outcomes := t.Meet(v, w)
+	if len(outcomes) == 0 { // a plain rule with too many outcomes to list
+		for range meetings {
+			a, b := t.Interact(v, w, random)
+			add(table.Cell{A: a, B: b}, 1)
+		}
+	}
 	left := 1.0
 	for i, o := range outcomes {
 		these := meetings

@@ -10,7 +10,11 @@ type plain struct {
 	table   *table.Table
 	pairing pairing
 	states  []int32
-	cells   []table.Cell
+
+	// Some cells of one row.
+	partners []int32
+	meetings []int64
+	cells    []table.Cell
 
 	// The rows of the table are rowStates, and their agents go to rowsTo. The columns are always states.
 	rowStates         []int32
@@ -29,6 +33,7 @@ func (m *plain) States() []int32 {
 			m.states = append(m.states, int32(state))
 		}
 	}
+	t.List(m.states)
 	return m.states
 }
 
@@ -93,6 +98,7 @@ func (m *plain) ApplyPaths(ends, centres []int64) {
 func (m *plain) counted(i, first int, meetings []int64, ordered bool) {
 	t, a := m.table, m.rowStates[i]
 	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
+	m.partners, m.meetings = m.partners[:0], m.meetings[:0]
 	for k, count := range meetings {
 		if count == 0 {
 			continue
@@ -101,33 +107,52 @@ func (m *plain) counted(i, first int, meetings []int64, ordered bool) {
 		if cell := t.Known(a, b); cell.A > 0 && (ordered || eitherWay(&t.Cache, a, b, cell)) {
 			intoA[cell.A] += count
 			intoB[cell.B] += count
-			continue
+		} else {
+			m.partners, m.meetings = append(m.partners, b), append(m.meetings, count)
 		}
-		m.pairing.split(a, b, count, ordered, m.add)
-		intoA, intoB = m.rowsTo.of(t), m.columnsTo.of(t)
+	}
+	if len(m.partners) == 0 {
+		return
+	}
+	m.lookUpRow(a, ordered)
+	for k, cell := range m.cells {
+		if cell.A > 0 {
+			m.add(cell, m.meetings[k])
+		} else {
+			m.pairing.split(a, m.partners[k], m.meetings[k], ordered, m.add)
+		}
 	}
 }
 
 func (m *plain) singly(i int, partners []int32, ordered bool) {
 	t, a := m.table, m.rowStates[i]
-	// Looking all the cells up first lets their cache misses overlap.
-	m.cells = vec.Scratch(m.cells, len(partners))
-	for k, j := range partners {
-		b := m.states[j]
-		cell := t.Known(a, b)
-		switch random := m.pairing.dealer.Source; {
-		case cell.A > 0 && (ordered || eitherWay(&t.Cache, a, b, cell)):
-		case ordered || random.Uint64()&1 == 0:
-			cell.A, cell.B = t.Interact(a, b, random)
-		default:
-			cell.B, cell.A = t.Interact(b, a, random)
+	m.partners = lookUp(m.partners[:0], m.states, partners)
+	m.lookUpRow(a, ordered)
+	for k := range m.cells {
+		if cell := &m.cells[k]; cell.A <= 0 {
+			cell.A, cell.B = m.pairing.interact(a, m.partners[k], ordered)
 		}
-		m.cells[k] = cell
 	}
 	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
 	for _, cell := range m.cells {
 		intoA[cell.A]++
 		intoB[cell.B]++
+	}
+}
+
+// lookUpRow fills cells with the meetings of a and partners. A is 0 or less in those that need dice or a coin.
+// Looking them all up at once lets their cache misses overlap.
+func (m *plain) lookUpRow(a int32, ordered bool) {
+	m.cells = vec.Scratch(m.cells, len(m.partners))
+	if ordered {
+		m.table.MeetRow(a, m.partners, m.cells)
+		return
+	}
+	cache := &m.table.Cache
+	for k, b := range m.partners {
+		if m.cells[k] = cache.Known(a, b); !eitherWay(cache, a, b, m.cells[k]) {
+			m.cells[k] = table.Cell{}
+		}
 	}
 }
 

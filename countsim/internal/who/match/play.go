@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/prefetch"
+	"github.com/census/census/countsim/internal/vec"
 )
 
 // party is the participants of one group.
 type party struct {
 	group        *group
-	participants []int64 // by slot; states that were listed later are left out
+	participants []int64 // by slot
 	size         int64
 }
 
@@ -41,10 +42,9 @@ func (m *viewed) ApplyPaths(ends, centres []int64) {
 	total := m.open(ends)
 	m.withdraw(centres)
 	if paths := m.visit(centres, total, SetAside); paths > 0 {
-		m.listWoken()
-		m.layOut()
+		strays := m.visitStrays(total - paths)
 		m.midway = m.TakeAside(m.midway)
-		m.visit(m.midway, total-paths, InCount)
+		m.visit(m.midway, total-paths-strays, InCount)
 		total -= 2 * paths
 	}
 	m.pairing.draw(m.totals, total, m)
@@ -73,6 +73,38 @@ func (m *viewed) visit(visitors []int64, unpaired int64, to Place) int64 {
 		m.keep(hosts)
 	}
 	return size
+}
+
+// visitStrays is visit for the agents set aside in states that are not listed, one by one.
+// Listing those states now could change the views of the participants.
+func (m *viewed) visitStrays(unpaired int64) int64 {
+	t, dealer := m.table, m.pairing.dealer
+	m.strays, m.partners = m.strays[:0], m.partners[:0]
+	for _, state := range m.woken {
+		for ; t.Aside[state] > 0; t.Aside[state]-- {
+			m.strays = append(m.strays, state)
+		}
+	}
+	if len(m.strays) == 0 {
+		return 0
+	}
+	// No participant has been dealt an event yet, so any of a party may be one who has no partner.
+	m.hand = vec.Scratch(m.hand, len(m.totals))
+	dealer.Deal(m.totals, unpaired, int64(len(m.strays)), m.hand)
+	for i, hosts := range m.hand {
+		if p := &m.playing[i]; hosts > 0 {
+			m.urn.Fill(p.participants)
+			m.partners = lookUp(m.partners, p.group.states, m.urn.Take(dealer.Source, int(hosts)))
+			p.size -= hosts
+		}
+	}
+	dealer.ShuffleFront(m.partners, len(m.partners))
+	for k, stray := range m.strays {
+		m.strays[k], m.partners[k] = m.pairing.interact(stray, m.partners[k], false)
+	}
+	m.arrive(InCount, m.strays)
+	m.arrive(InCount, m.partners)
+	return int64(len(m.strays))
 }
 
 // join adds a party for each group that has counted some as playing, and returns their total.

@@ -32,10 +32,10 @@ type viewed struct {
 	inboxes     inboxes
 	prefetching bool // they are too many to stay in the processor's cache
 
-	hand, ones, midway      []int64
-	steps, events, partners []int32
-	cells                   []table.Cell
-	smaller                 []share
+	hand, ones, midway              []int64
+	steps, events, partners, strays []int32
+	cells                           []table.Cell
+	smaller                         []share
 }
 
 // A state is unlisted after it was empty at this many inspections, so many matchings apart.
@@ -66,11 +66,6 @@ func (m *viewed) States() []int32 {
 		m.applied = 0
 		m.unlistIdle()
 	}
-	return m.layOut()
-}
-
-// layOut makes the list, group after group.
-func (m *viewed) layOut() []int32 {
 	m.states = m.states[:0]
 	for _, g := range m.groups {
 		g.start = len(m.states)
@@ -81,6 +76,18 @@ func (m *viewed) layOut() []int32 {
 
 func (m *viewed) listWoken() {
 	t := m.table
+	if len(m.woken) == 0 {
+		return
+	}
+	if moved := t.List(m.woken); len(moved) > 0 {
+		m.dropStates(func(g *group) {
+			for slot, state := range g.states {
+				if t.Traits[state].View != g.view {
+					g.idle[slot], m.woken = idleInspections, append(m.woken, state)
+				}
+			}
+		})
+	}
 	for _, state := range m.woken {
 		traits := t.Traits[state]
 		m.byView = vec.Pad(m.byView, int(traits.View)+1)
@@ -96,20 +103,29 @@ func (m *viewed) listWoken() {
 
 func (m *viewed) unlistIdle() {
 	count, aside := m.table.Count, m.table.Aside
-	m.groups = slices.DeleteFunc(m.groups, func(g *group) bool {
+	m.steps = m.steps[:0]
+	m.dropStates(func(g *group) {
 		for slot, state := range g.states {
 			empty := uint8(1 - positive(count[state]+aside[state]))
 			if g.idle[slot] = (g.idle[slot] + 1) * empty; g.idle[slot] == idleInspections {
-				m.asleep[state] = -1
+				m.asleep[state], m.steps = -1, append(m.steps, state)
 			}
 		}
+	})
+	m.table.Unlist(m.steps)
+	slices.SortStableFunc(m.groups, func(a, b *group) int { return cmp.Compare(b.total, a.total) })
+}
+
+// dropStates takes out of each group the states that choose marks as idle for long, and drops the groups that are left empty.
+func (m *viewed) dropStates(choose func(*group)) {
+	m.groups = slices.DeleteFunc(m.groups, func(g *group) bool {
+		choose(g)
 		g.removeIdle(idleInspections)
 		if len(g.states) == 0 {
 			m.byView[g.view] = nil
 		}
 		return len(g.states) == 0
 	})
-	slices.SortStableFunc(m.groups, func(a, b *group) int { return cmp.Compare(b.total, a.total) })
 }
 
 func (m *viewed) Gather(buffer []int64) []int64 {

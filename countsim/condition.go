@@ -20,7 +20,7 @@ func Exactly[S comparable](agents int64, match func(S) bool) Condition[S] {
 
 // AtLeast holds when the states of that many agents or more match.
 func AtLeast[S comparable](agents int64, match func(S) bool) Condition[S] {
-	return between(agents, MaxN, match)
+	return between(agents, table.Never, match)
 }
 
 // AtMost holds when the states of that many agents or fewer match.

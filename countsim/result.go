@@ -19,6 +19,8 @@ const (
 	TimeLimit StopReason = "time-limit"
 	// Interrupted means that the context ended.
 	Interrupted StopReason = "interrupted"
+	// Exceeded means that the run passed a limit on its molecules or its listed events. It comes with an error.
+	Exceeded StopReason = "exceeded"
 )
 
 // Finished reports whether the run came to its own end, so that its time measures the protocol.
@@ -56,7 +58,7 @@ type Result struct {
 	Protocol string             `json:"protocol"`
 	Params   map[string]float64 `json:"params,omitempty"` // all of them, defaults included
 	Start    string             `json:"init,omitempty"`   // as given to Protocol.From
-	N        int64              `json:"n"`
+	N        int64              `json:"n"`                // for a reaction network, at the start
 	Seed     uint64             `json:"seed"`
 	Engine   Engine             `json:"engine"`
 	Until    string             `json:"until,omitempty"`
@@ -95,6 +97,9 @@ type Result struct {
 	// Warnings say why the result may not be what it seems, each in a sentence or two.
 	Warnings []string `json:"warnings,omitempty"`
 
+	// Events is filled if [Settings.Events] was set.
+	Events []Event `json:"events,omitempty"`
+
 	// Final is the population now. History runs from time 0 to Final, unless NoHistory was set.
 	Final   Snapshot   `json:"-"`
 	History []Snapshot `json:"-"`
@@ -104,9 +109,16 @@ type Result struct {
 	probes []Snapshot // see history
 }
 
+// Event is a meeting or a reaction that changed the counts.
+type Event struct {
+	Time float64 `json:"time"`
+	// Reaction is in the style of rule text.
+	Reaction string `json:"reaction"`
+}
+
 // String sums the result up in one line.
 func (r *Result) String() string {
-	ending := map[StopReason]string{"": "still running", TimeLimit: "hit its time limit"}[r.Stop]
+	ending := map[StopReason]string{"": "still running", TimeLimit: "hit its time limit", Exceeded: "passed a limit"}[r.Stop]
 	if ending == "" {
 		ending = string(r.Stop)
 	}

@@ -52,6 +52,9 @@ type Settings struct {
 	MaxSnapshots int
 	// NoHistory records no snapshots.
 	NoHistory bool
+	// Events lists every change of the counts in [Result.Events], up to 1,000,000. The events are
+	// then made one by one, exactly, so a seed may give another run than it does without.
+	Events bool
 
 	// Progress, if not nil, is called about ten times a second, on the goroutine of the run.
 	Progress func(Progress)

@@ -10,13 +10,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
 // Run runs a protocol until it stops. If ctx ends first, it returns the result
-// so far, marked Interrupted, and no error.
+// so far, marked Interrupted, and no error. A run that ends as [Exceeded] returns both.
 func Run(ctx context.Context, p Protocol, settings Settings) (*Result, error) {
 	s, err := New(p, settings)
 	if err != nil {
@@ -33,6 +34,8 @@ type Simulation struct {
 	run      *run.Run
 	typed    typed
 	history  history
+	events   []Event
+	n        int64 // at the start, or after the last SetCount
 
 	stop       StopReason
 	limit      float64
@@ -58,6 +61,12 @@ func New(p Protocol, settings Settings) (*Simulation, error) {
 	options := run.Options{Seed: settings.Seed, Engines: engineSets[settings.Engine], Tolerance: settings.Tolerance, Until: settings.Until}
 	if !settings.NoHistory {
 		options.Recorder = &s.history
+	}
+	if s.n = population.Table.N; settings.Events {
+		if settings.Engine == Leap || population.Form()&(spec.Pairs|spec.Reactions) == 0 {
+			return nil, s.named(errors.New("events cannot be listed for leaps, on a graph, or for a rule that looks at several agents"))
+		}
+		options.Engines, options.OnEvent = engine.Named("Gillespie"), s.list
 	}
 	if settings.Progress != nil {
 		options.OnPause = s.report
@@ -111,6 +120,9 @@ func SetCount[S comparable](s *Simulation, state S, count int64) error {
 		return err
 	}
 	least := s.protocol.Info().MinN
+	if s.run.Form() != spec.Reactions {
+		least = max(least, 2)
+	}
 	if n := t.N - t.Count[id] + count; count < 0 || count > MaxN || n < least || n > MaxN {
 		return fmt.Errorf("cannot give %s %d agents: a count must not be negative, and n must stay from %d to 10^12", table.Name(state), count, least)
 	}
@@ -119,7 +131,7 @@ func SetCount[S comparable](s *Simulation, state S, count int64) error {
 	}
 	t.Set(id, count)
 	s.run.Changed()
-	s.stop = ""
+	s.stop, s.n = "", t.N
 	if !s.settings.NoHistory {
 		s.history.pin(s.now())
 	}
@@ -146,7 +158,7 @@ func (s *Simulation) guard(f func()) error {
 }
 
 var stopReasons = map[run.Reason]StopReason{
-	run.Converged: Converged, run.Silent: Silent, run.TimeLimit: TimeLimit, run.Interrupted: Interrupted,
+	run.Converged: Converged, run.Silent: Silent, run.TimeLimit: TimeLimit, run.Interrupted: Interrupted, run.Exceeded: Exceeded,
 }
 
 func (s *Simulation) advance(ctx context.Context, limit float64) (*Result, error) {
@@ -166,7 +178,17 @@ func (s *Simulation) advance(ctx context.Context, limit float64) (*Result, error
 	if s.failure != nil {
 		return nil, s.failure
 	}
+	if s.run.Limit != nil {
+		return result, s.named(fmt.Errorf("at time %.6g, %w", result.Time, s.run.Limit))
+	}
 	return result, nil
+}
+
+func (s *Simulation) list(time float64, reaction string) error {
+	if s.events = append(s.events, Event{time, reaction}); len(s.events) >= 1_000_000 {
+		return errors.New("1,000,000 events are listed, which is the limit: take fewer agents or a shorter time, or list no events")
+	}
+	return nil
 }
 
 func (s *Simulation) report() {
@@ -193,6 +215,10 @@ func (s *Simulation) Result() *Result {
 		Engines: s.run.Engines(), States: s.run.Table.Reached(),
 		Time: s.run.Time(), TimeUnit: ParallelTime, Interactions: s.run.Interactions(), Resolution: s.run.Resolution,
 		Stop: s.stop, Passed: map[string]float64{}, DefaultLabel: s.typed.defaultLabel(), Warnings: slices.Clone(s.run.Warnings),
+	}
+	r.Events = slices.Clip(s.events)
+	if s.run.Form() == spec.Reactions {
+		r.N = s.n
 	}
 	if !r.Exact {
 		r.Tolerance = cmp.Or(s.settings.Tolerance, run.DefaultTolerance)

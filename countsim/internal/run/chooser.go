@@ -90,6 +90,7 @@ func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 
 func (c *chooser) review(job engine.Job, horizon float64) {
 	s := &c.situation
+	s.PerTime = job.PerTime
 	s.Shape = c.surveyor.Survey(s.Population, s.Random)
 	s.Distance, s.Elapsed, s.Long = job.Distance(), job.Elapsed, c.exactWork > patience/4
 

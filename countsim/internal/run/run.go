@@ -34,6 +34,9 @@ type Options struct {
 	Segments int
 	// Recorder may be nil.
 	Recorder Recorder
+	// OnEvent, if not nil, is told of each change of the counts, for which Engines must be Gillespie alone.
+	// If it returns an error, the run ends as Exceeded.
+	OnEvent func(time float64, event string) error
 	// OnPause is called between steps, and must change nothing.
 	OnPause func()
 	// Restless is for tests: it switches among the exact engines, and batch lengths, at random and at every step.
@@ -49,6 +52,7 @@ const (
 	Silent
 	TimeLimit
 	Interrupted
+	Exceeded // see Run.Limit
 )
 
 // Run is a population in motion.
@@ -60,6 +64,8 @@ type Run struct {
 	Reached string
 	// Resolution is how much earlier than reported a stop or milestone may first have held.
 	Resolution float64
+	// Limit says which limit the run has passed, if any. It cannot go on then.
+	Limit error
 
 	options     Options
 	firstEnding int
@@ -141,6 +147,8 @@ func (r *Run) Advance(ctx context.Context, limit float64) (reason Reason, err er
 func (r *Run) advance(ctx context.Context, limit float64) Reason {
 	for {
 		switch {
+		case r.Limit != nil:
+			return Exceeded
 		case r.notePassed():
 			return Converged
 		case r.Silent():
@@ -158,6 +166,10 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 	}
 }
 
+func (r *Run) list(made float64, event string) error {
+	return r.options.OnEvent(r.clock.timeOf(r.clock.made+made), event)
+}
+
 func (r *Run) segmentEnd() float64 {
 	for r.clock.now*rounding >= r.segment*float64(r.options.Segments-1) {
 		r.segment *= 2
@@ -170,12 +182,18 @@ func (r *Run) fillSegment(ctx context.Context, limit float64) (complete bool) {
 	c := &r.clock
 	for r.camera.shootBetweenJobs(); c.left() > 0; r.camera.shootBetweenJobs() {
 		job := engine.Job{Interactions: c.left(), PerTime: c.perTime, Elapsed: c.elapsed + c.made, Distance: r.distance, Camera: &r.camera}
+		if r.options.OnEvent != nil {
+			job.List = r.list
+		}
 		opaque := r.watchesOpaque()
 		if opaque {
 			job.Interactions = min(job.Interactions, max(1, math.Floor(job.Elapsed*opaqueGrain)))
 		}
 		done := r.chooser.advance(job, (limit-c.estimate())*c.perTime)
 		c.add(done)
+		if r.Limit = done.Limit; r.Limit != nil {
+			return false
+		}
 		if opaque && r.anyHolds(true) {
 			done.Unseen = done.Interactions - 1
 		} else if !r.anyHolds(false) && !r.Silent() {

@@ -15,6 +15,8 @@ type Population struct {
 	Table *table.Table
 	// Dynamics is nil where any two agents meet under the table's rule.
 	Dynamics Dynamics
+	// Species are the states of rule text, empty ones too, in order. They are nil for a rule in Go.
+	Species []string
 	// Stops are the milestones in order, then the model's own stop condition, whose When may be nil.
 	Stops            []Stop
 	Goal, FailedOver *table.Condition // nil where the model has none

@@ -32,6 +32,9 @@ type Job struct {
 	Quote
 	// Camera may be nil.
 	Camera Camera
+	// List, if not nil, is told of each event, after so many of the job's interactions. Only
+	// Gillespie calls it. An error is the job's Limit.
+	List func(made float64, event string) error
 }
 
 // Camera records the history. What it wants must not change what an engine draws
@@ -73,6 +76,8 @@ type Done struct {
 	Fired float64
 	// Outgrown says that the engine must be priced again before it goes on.
 	Outgrown bool
+	// Limit, if not nil, says which limit the run has passed. It must end, but its counts are sound.
+	Limit error
 }
 
 // Engine advances a population that is not silent.

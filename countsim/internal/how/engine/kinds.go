@@ -12,9 +12,9 @@ import (
 var Kinds = []Kind{
 	{Name: "agent array", Exact: true, Serves: spec.Pairs, Quote: quoteAgents, New: newAgents},
 	{Name: "batches", Exact: true, Serves: spec.Pairs, Quote: quoteBatches, New: newBatches},
-	{Name: "Gillespie", Exact: true, Serves: spec.Pairs, Quote: quoteGillespie, New: newGillespie},
+	{Name: "Gillespie", Exact: true, Serves: spec.Pairs | spec.Reactions, Quote: quoteGillespie, New: newGillespie},
 	{Name: "matching leap", Serves: spec.Pairs, Quote: quoteMatchingLeap, New: newMatchingLeap},
-	{Name: "reaction leap", Serves: spec.Pairs, Quote: quoteReactionLeap, New: newReactionLeap},
+	{Name: "reaction leap", Serves: spec.Pairs | spec.Reactions, Quote: quoteReactionLeap, New: newReactionLeap},
 }
 
 // Kind is one way of sampling a run.
@@ -37,9 +37,9 @@ type Situation struct {
 	Shape     Shape
 	// Current is the engine that is running, or nil.
 	Current Engine
-	// Distance and Elapsed are as in a Job.
-	Distance int64
-	Elapsed  float64
+	// Distance, Elapsed and PerTime are as in a Job.
+	Distance         int64
+	Elapsed, PerTime float64
 	// Long says that the run has gone on for long, so that it is likely to be calm.
 	Long bool
 	// Alone says that no other engine is allowed, so that this one should run if it can at all.

@@ -16,6 +16,22 @@ func startKernel(t testing.TB, env ...string) *kerneltest.Kernel {
 	return kerneltest.Install(t).Start(t, t.TempDir(), env...)
 }
 
+// onBothBackends runs test twice, in parallel. setting chooses the backend in a kernel's environment.
+func onBothBackends(t *testing.T, test func(t *testing.T, setting string)) {
+	t.Parallel()
+	for _, backend := range []string{"plugin", "portable"} {
+		t.Run(backend, func(t *testing.T) {
+			t.Parallel()
+			if backend == "portable" {
+				kerneltest.Install(t).PreparePortable(t)
+			}
+			test(t, "CENSUS_BACKEND="+backend)
+		})
+	}
+}
+
+const portable = "CENSUS_BACKEND=portable"
+
 // TestTranscripts replays testdata/*.txt, each in a kernel of its own. A transcript is a series of cells:
 //
 //	-- what the cell shows
@@ -23,7 +39,11 @@ func startKernel(t testing.TB, env ...string) *kerneltest.Kernel {
 //	=> a line of its output, which these lines give in full
 //	=~ or a part of its output
 //	=! or a part of the error that it ends with
-func TestTranscripts(t *testing.T) {
+//
+// A cell whose title starts with [plugin] or [portable] is for that backend alone.
+func TestTranscripts(t *testing.T) { onBothBackends(t, testTranscripts) }
+
+func testTranscripts(t *testing.T, backend string) {
 	paths, _ := filepath.Glob("testdata/*.txt")
 	if len(paths) == 0 {
 		t.Fatal("no transcripts")
@@ -35,9 +55,11 @@ func TestTranscripts(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			k := startKernel(t)
+			k := startKernel(t, backend)
 			for _, step := range strings.Split("\n"+string(text), "\n-- ")[1:] {
-				replay(t, k, step)
+				if step[0] != '[' || strings.HasPrefix(step, "["+strings.TrimPrefix(backend, "CENSUS_BACKEND=")+"]") {
+					replay(t, k, step)
+				}
 			}
 		})
 	}

@@ -40,7 +40,7 @@ func newUser(t *testing.T) (user *kerneltest.Installation, home string) {
 // copyCheckout copies the project as it stands, committed or not.
 func copyCheckout(t *testing.T) string {
 	dir := t.TempDir()
-	kerneltest.Install(t).Run(t, "..", "cp", "-R", "go.mod", "go.sum", "countsim", "protocols", "kernel", "notebooks", dir)
+	kerneltest.Install(t).Run(t, "..", "cp", "-R", "go.mod", "go.sum", "countsim", "protocols", "kernel", "notebooks", "docs", dir)
 	return dir
 }
 

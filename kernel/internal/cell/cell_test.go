@@ -10,6 +10,8 @@ import (
 	"slices"
 	"testing"
 	"unicode/utf8"
+
+	"github.com/census/census/kernel/internal/wire"
 )
 
 func TestSplit(t *testing.T) {
@@ -85,11 +87,13 @@ func FuzzCells(f *testing.F) {
 			if err != nil {
 				continue
 			}
-			file, err := parser.ParseFile(token.NewFileSet(), "", program.Source, 0)
-			if err != nil || file.Decls[len(file.Decls)-1].(*ast.FuncDecl).Name.Name != cellFunction {
-				t.Fatalf("%v\n%s", err, program.Source)
+			for last, source := range map[string][]byte{cellFunction: program.Plugin, "main": program.Whole()} {
+				file, err := parser.ParseFile(token.NewFileSet(), "", source, 0)
+				if err != nil || file.Decls[len(file.Decls)-1].(*ast.FuncDecl).Name.Name != last {
+					t.Fatalf("%v\n%s", err, source)
+				}
 			}
-			program.Commit(len(c.statements))
+			program.Commit(len(c.statements), make([]wire.Kept, len(c.statements)))
 		}
 	})
 }

@@ -33,6 +33,7 @@ type checked struct {
 	statements    []ast.Stmt
 	prelude       *prelude
 	errors        []types.Error
+	conversions   map[ast.Expr]string
 }
 
 // check runs the type checker. current holds the layouts of the declared types; without statements, it is there to find them.
@@ -40,7 +41,7 @@ func (a *analysis) check(ctx context.Context, current map[string]bool, withState
 	c := &checked{files: token.NewFileSet(), pkg: types.NewPackage(notebookPath, "main"), info: &types.Info{
 		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{}, Uses: map[*ast.Ident]types.Object{},
 		Instances: map[*ast.Ident]types.Instance{},
-	}}
+	}, conversions: map[ast.Expr]string{}}
 	a.checked = c
 	var files []*ast.File
 	add := func(d *decl, imports map[string]string, text string) *unit {
@@ -64,6 +65,9 @@ func (a *analysis) check(ctx context.Context, current map[string]bool, withState
 		}
 		// Statements see an earlier variable, as a parameter, until they define its successor.
 		params := list(len(a.hidden), ", ", func(i int) string { return a.hidden[i].name + " " + w.text(a.hidden[i].typ) })
+		for _, s := range c.prelude.slots {
+			globals += "var " + s.name + " " + w.text(withReceiver(s.function)) + "\n"
+		}
 		add(nil, c.prelude.imports, globals)
 		c.retired = add(nil, c.prelude.imports, c.prelude.decls.String())
 		imports := maps.Clone(a.bodyImports)
@@ -77,6 +81,9 @@ func (a *analysis) check(ctx context.Context, current map[string]bool, withState
 		Error:            func(err error) { c.errors = append(c.errors, err.(types.Error)) }, //nolint:errorlint // documented type
 	}
 	_ = types.NewChecker(&config, c.files, c.pkg, c.info).Files(files) // collected above
+	for _, file := range files {
+		c.findConversions(file)
+	}
 	for name, layout := range c.prelude.retired {
 		a.scope.layouts[c.pkg.Scope().Lookup(name).(*types.TypeName)] = layout
 	}
@@ -126,7 +133,7 @@ func (c *checked) tolerated(err types.Error) bool {
 	if last := c.lastExpression(); last != nil && strings.HasSuffix(err.Msg, "is not used") {
 		return last.Pos() <= err.Pos && err.Pos <= ast.Unparen(last).Pos()
 	}
-	return isUnusedVariable(err) || strings.HasPrefix(err.Msg, "\t") || strings.Contains(err.Msg, "already declared through") ||
+	return c.isConverted(err) || isUnusedVariable(err) || strings.HasPrefix(err.Msg, "\t") || strings.Contains(err.Msg, "already declared through") ||
 		strings.Contains(err.Msg, " imported ") && strings.HasSuffix(err.Msg, "and not used")
 }
 

@@ -17,10 +17,14 @@ const cellHandle = mark + "c"
 // within its lines, so that every line keeps its number.
 type generator struct {
 	*analysis
+	number    int    // of the cell
+	suffix    string // of its names in a whole program; empty in a plugin
+	aliases   string // that give types the user's names, in a plugin
 	imports   map[string]string
 	worker    string // the name of the worker's package
 	writer    *typeWriter
 	variables map[types.Object]*variable
+	unkept    map[types.Object]string // the places of the cell's other variables
 	used      map[*variable]bool
 	symbols   map[string]string     // each type's name in the program, by the name that the user gave it
 	escaping  map[types.Object]bool // functions that are used as values
@@ -35,34 +39,55 @@ type edit struct {
 	text     string
 }
 
-func generate(a *analysis) []byte {
+func newGenerator(a *analysis, whole bool) *generator {
 	g := &generator{
-		analysis: a, imports: map[string]string{}, variables: map[types.Object]*variable{}, used: map[*variable]bool{},
+		analysis: a, number: a.scope.cells, imports: map[string]string{},
+		variables: map[types.Object]*variable{}, unkept: map[types.Object]string{}, used: map[*variable]bool{},
 		symbols: map[string]string{}, escaping: map[types.Object]bool{}, slots: map[types.Object]slot{}, kept: map[*ast.Ident]bool{},
+	}
+	if whole {
+		g.suffix = suffixOf(g.number)
 	}
 	g.worker = g.packageAlias(builtIn[workerName])
 	g.writer = &typeWriter{foreign: g.packageAlias, own: func(t *types.Named) string {
-		if t.TypeParams().Len() > 0 {
-			return g.symbols[a.prelude.name(t)]
+		switch name := a.prelude.name(t); {
+		case whole && strings.Contains(name, mark): // retired
+			return name + g.suffix
+		case whole || t.TypeParams().Len() > 0:
+			return g.symbols[name]
+		default:
+			return name
 		}
-		return a.prelude.name(t)
 	}}
-	aliases := g.nameTypes()
+	g.aliases = g.nameTypes()
 	g.findVariables()
 	g.findFunctions()
+	return g
+}
 
+func (g *generator) plugin() []byte {
 	padding := g.padLocalTypes()
 	var code strings.Builder
-	for _, u := range slices.Concat([]*unit{a.retired}, a.units, []*unit{a.main}) {
+	for _, u := range slices.Concat([]*unit{g.retired}, g.units) {
 		code.WriteString(g.rewrite(u))
 	}
+	code.WriteString(g.cellHead() + strings.ReplaceAll(g.rewrite(g.main), cutMark, ""))
 	// Generated code goes first, before any line directive could claim it for a cell.
-	support := padding + aliases + g.sharedDeclarations() + g.initFunction()
-	for _, spec := range a.cell.imports {
+	support := padding + g.aliases + g.sharedDeclarations() + g.initFunction()
+	for _, s := range g.sortedSlots() {
+		if s.function.Signature().Recv() != nil {
+			support += s.forwarder(g.writer, s.name)
+		}
+	}
+	for _, spec := range g.cell.imports {
 		g.imports["_ "+spec.path] = spec.path // for its side effects
 	}
 	g.imports["_ unsafe"] = "unsafe" // for go:linkname
 	return []byte("package main\n" + importLines(g.imports) + support + code.String())
+}
+
+func (g *generator) cellHead() string {
+	return fmt.Sprintf("func %s%s(%s *%s.Cell) ", cellFunction, g.suffix, cellHandle, g.worker)
 }
 
 func (g *generator) packageAlias(path string) string { return g.scope.importAs(g.imports, path) }
@@ -139,9 +164,8 @@ func (g *generator) findVariables() {
 // findFunctions gives out slots, and notes which functions are used as values.
 func (g *generator) findFunctions() {
 	for _, u := range g.units {
-		if node, ok := u.file.Decls[len(u.file.Decls)-1].(*ast.FuncDecl); ok && node.Name.Name != "_" {
-			f := g.info.Defs[node.Name].(*types.Func)
-			if f.Signature().TypeParams().Len()+f.Signature().RecvTypeParams().Len() == 0 {
+		if node, ok := u.file.Decls[len(u.file.Decls)-1].(*ast.FuncDecl); ok {
+			if f := g.function(node); f != nil && hasSlot(f) {
 				g.slots[f] = g.scope.slot(f)
 			}
 		}
@@ -158,46 +182,81 @@ func (g *generator) findFunctions() {
 	}
 }
 
+// function returns what node declares, or nil if it is called _.
+func (g *generator) function(node *ast.FuncDecl) *types.Func {
+	if node.Name.Name == "_" {
+		return nil
+	}
+	return g.info.Defs[node.Name].(*types.Func)
+}
+
 func (g *generator) sortedSlots() []slot {
 	return slices.SortedFunc(maps.Values(g.slots), func(x, y slot) int { return cmp.Compare(x.name, y.name) })
 }
 
 func (g *generator) variableName(v *variable) string {
 	g.used[v] = true
-	return fmt.Sprint(mark, "v", v.storage)
+	return g.reference(mark + v.place())
+}
+
+// reference is how code names a variable or a slot that cells share.
+func (g *generator) reference(name string) string {
+	if g.suffix != "" {
+		return "(*" + name + g.suffix + ")"
+	}
+	return name
+}
+
+// share declares such a variable. In a plugin, the dynamic linker binds its symbol to the first cell that has it.
+func (g *generator) share(place string, typ types.Type) string {
+	if g.suffix != "" {
+		return fmt.Sprintf("var %s = %s.Shared[%s](%q)\n", mark+place+g.suffix, g.worker, g.writer.text(typ), place)
+	}
+	return fmt.Sprintf("//go:linkname %s shared.%s\nvar %[1]s %[3]s\n", mark+place, place, g.writer.text(typ))
+}
+
+func (g *generator) sortedVariables() []*variable {
+	return slices.SortedFunc(maps.Keys(g.used), func(x, y *variable) int { return x.storage - y.storage })
 }
 
 func (g *generator) sharedDeclarations() (text string) {
-	for _, v := range slices.SortedFunc(maps.Keys(g.used), func(x, y *variable) int { return x.storage - y.storage }) {
-		text += sharedVariable(g.variableName(v), g.writer.text(v.typ))
+	for _, v := range g.sortedVariables() {
+		text += g.share(v.place(), v.typ)
 	}
-	for _, s := range g.sortedSlots() {
-		text += s.declaration(g.writer)
-		if s.function.Signature().Recv() != nil {
-			text += s.forwarder(g.writer)
-		}
+	for _, s := range slices.Concat(g.prelude.slots, g.sortedSlots()) {
+		text += g.share(strings.TrimPrefix(s.name, mark), withReceiver(s.function))
 	}
 	return text
 }
 
-// initFunction fills the slots and hands the statements to the worker.
-func (g *generator) initFunction() string {
-	text := "func init() {\n"
+func (g *generator) fillSlots() (text string) {
 	for _, s := range g.sortedSlots() {
-		body := bodyName(s.function)
+		body := g.bodyName(s.function)
 		if receiver := s.function.Signature().Recv(); receiver != nil {
 			body = "(" + g.writer.text(receiver.Type()) + ")." + body
 		}
-		text += s.name + " = " + body + "\n"
+		text += g.reference(s.name) + " = " + body + "\n"
+	}
+	return text
+}
+
+// initFunction hands a plugin's variables and statements to the worker.
+func (g *generator) initFunction() string {
+	text := "func init() {\n" + g.fillSlots()
+	for _, v := range g.sortedVariables() {
+		text += fmt.Sprintf("%s.Share(%q, &%s)\n", g.worker, v.place(), g.variableName(v))
 	}
 	return text + g.worker + ".Register(" + cellFunction + ")\n}\n"
 }
 
 // bodyName is the program's name for a function, or for the method that holds a forwarded method's body.
 // No function is exported, as the plugin loader would look for its symbol in vain.
-func bodyName(f *types.Func) string {
-	if f.Exported() || f.Signature().Recv() != nil {
-		return mark + f.Name()
+func (g *generator) bodyName(f *types.Func) string {
+	if f.Name() == "_" {
+		return "_"
 	}
-	return f.Name()
+	if f.Exported() || f.Signature().Recv() != nil {
+		return mark + f.Name() + g.suffix
+	}
+	return f.Name() + g.suffix
 }

@@ -14,6 +14,7 @@ import (
 )
 
 const (
+	censusPath   = "github.com/census/census"
 	notebookPath = "notebook"
 	workerName   = mark + "worker"
 	rulesName    = mark + "rules"
@@ -21,8 +22,8 @@ const (
 
 // builtIn are the imports of generated code.
 var builtIn = map[string]string{
-	workerName: "github.com/census/census/kernel/internal/worker",
-	rulesName:  "github.com/census/census/countsim/rules",
+	workerName: censusPath + "/kernel/internal/worker",
+	rulesName:  censusPath + "/countsim/rules",
 }
 
 type importerFunc func(path string) (*types.Package, error)

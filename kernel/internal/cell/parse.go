@@ -5,6 +5,9 @@
 // path, so lower-case names cross cells. They share variables by linker symbol,
 // so a value is computed once; and a type keeps its symbol, and with that its
 // identity, for as long as its definition stays the same.
+//
+// A cell can also become a whole program, for the portable backend and for Slurm's
+// tasks. That is one package, with the code of as many earlier cells as the journal says it needs.
 package cell
 
 import (

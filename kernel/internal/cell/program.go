@@ -7,15 +7,24 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/census/census/kernel/internal/wire"
 )
 
 // A Program is a cell, ready for the compiler.
 type Program struct {
-	Source []byte
+	// Plugin is its source as a plugin. See also [Program.Whole].
+	Plugin []byte
+	// Steps tell the worker what to store.
+	Steps []wire.Step
 	// Notes tell the user of consequences that are not errors.
 	Notes []string
 
-	analysis *analysis
+	analysis   *analysis
+	chunk      *chunk
+	steps      []step
+	journal    *journal // the scope's, with the cell's functions
+	showsValue bool     // that may have a rich display
 }
 
 // Compile checks a cell against the scope and writes its program. Errors in the cell are a *wire.Failure.
@@ -27,7 +36,6 @@ func (s *Scope) Compile(ctx context.Context, c *Cell) (*Program, error) {
 	if len(problems) > 0 {
 		return nil, compileError(problems)
 	}
-	source := generate(a)
 	notes := a.notes
 	for d, why := range a.leftOut {
 		if !d.broken {
@@ -35,45 +43,29 @@ func (s *Scope) Compile(ctx context.Context, c *Cell) (*Program, error) {
 		}
 	}
 	slices.Sort(notes)
-	return &Program{Source: source, Notes: append(notes, a.methodSetNotes()...), analysis: a}, nil
-}
-
-// methodSetNotes warns that a value inside an interface is stuck with the methods that its type had then.
-func (a *analysis) methodSetNotes() (notes []string) {
-	var holders []string
-	for _, name := range slices.Sorted(maps.Keys(a.variables)) {
-		w := exactWriter(plainName)
-		w.text(a.variables[name].typ)
-		for _, part := range notebookTypes(a.variables[name].typ, false) {
-			w.definition(part)
-		}
-		if w.hasInterface && !slices.Contains(a.defines, name) {
-			holders = append(holders, name)
-		}
+	s.cells++
+	p := &Program{Plugin: newGenerator(a, false).plugin(), Notes: slices.Concat(notes, a.methodSetNotes(), a.ruleNotes()), analysis: a}
+	g := newGenerator(a, true)
+	p.chunk, p.journal = g.chunk(), s.journal.clone()
+	var functions map[string]*effects
+	functions, p.steps = g.findSteps()
+	maps.Copy(p.journal.code, functions)
+	p.journal.entries = append(p.journal.entries, &entry{chunk: p.chunk, changes: setOf(slices.Collect(maps.Keys(functions)))})
+	for _, v := range slices.Concat(a.fresh...) {
+		p.journal.homes[v.place()] = home{p.chunk, v}
 	}
-	for _, named := range a.namedTypes() {
-		before := a.scope.latest[a.scope.layout(named)]
-		if len(holders) > 0 && before != nil && !strings.Contains(plainName(named), mark) && a.scope.methodSet(before) != a.scope.methodSet(named) {
-			notes = append(notes, fmt.Sprintf("%s has other methods now. A %[1]s already inside an interface (in %s) keeps the old ones, and does not match .(%[1]s): make it again.",
-				plainName(named), strings.Join(holders, ", ")))
-		}
+	p.Steps, _ = p.journal.plan(p.steps)
+	if last := a.lastExpression(); last != nil {
+		before, _ := g.display(last)
+		_, basic := a.info.TypeOf(last).(*types.Basic)
+		p.showsValue = strings.HasPrefix(before, cellHandle) && !basic
 	}
-	return notes
-}
-
-func (s *Scope) methodSet(t *types.Named) string {
-	var methods []string
-	for method := range t.Methods() {
-		_, pointer := types.Unalias(method.Signature().Recv().Type()).(*types.Pointer)
-		methods = append(methods, fmt.Sprintln(method.Name(), pointer, s.layoutText(method.Signature())))
-	}
-	slices.Sort(methods)
-	return strings.Join(methods, "")
+	return p, nil
 }
 
 // Commit makes the cell's names part of the scope: all its declarations, and
-// the variables of as many statements as finished.
-func (p *Program) Commit(finished int) {
+// the variables of as many statements as finished. It returns the folders of stored values that are still needed.
+func (p *Program) Commit(finished int, kept []wire.Kept) (folders []string) {
 	a, s := p.analysis, p.analysis.scope
 	for _, d := range a.cell.decls {
 		for _, name := range d.names {
@@ -102,4 +94,8 @@ func (p *Program) Commit(finished int) {
 	for _, named := range a.namedTypes() {
 		s.latest[s.layout(named)] = named
 	}
+	s.blankImports = append(s.blankImports, a.cell.blankImports()...)
+	s.journal = p.journal
+	s.journal.record(p.chunk, p.steps, kept, finished)
+	return s.journal.prune(s.variables)
 }

@@ -13,6 +13,7 @@ type prelude struct {
 	current map[string]bool   // layouts of the types as they are defined now
 	retired map[string]string // name to layout
 	imports map[string]string
+	slots   []slot // of the retired types' methods
 	decls   strings.Builder
 }
 
@@ -38,7 +39,8 @@ func (p *prelude) name(t *types.Named) string {
 	for method := range t.Methods() {
 		if t.TypeParams().Len() == 0 {
 			slot := p.scope.slot(method)
-			text += slot.declaration(w) + slot.forwarder(w)
+			p.slots = append(p.slots, slot)
+			text += slot.forwarder(w, slot.name)
 		}
 	}
 	p.decls.WriteString(text)
@@ -57,15 +59,11 @@ func (s *Scope) slot(f *types.Func) slot {
 	return slot{fmt.Sprintf("%ss%d", mark, s.number("slot "+f.Name()+fmt.Sprint(f.Signature().Recv() != nil)+s.layoutText(withReceiver(f)))), f}
 }
 
-func (s slot) declaration(w *typeWriter) string {
-	return sharedVariable(s.name, w.text(withReceiver(s.function)))
-}
-
-// forwarder declares the method as a call through the slot.
-func (s slot) forwarder(w *typeWriter) string {
+// forwarder declares the method as a call through the slot, which the program knows as reference.
+func (s slot) forwarder(w *typeWriter, reference string) string {
 	const receiver, prefix = mark + "r", mark + "a"
 	sig := s.function.Signature()
-	call := s.name + "(" + receiver + list(sig.Params().Len(), "", func(i int) string { return fmt.Sprint(", ", prefix, i) })
+	call := reference + "(" + receiver + list(sig.Params().Len(), "", func(i int) string { return fmt.Sprint(", ", prefix, i) })
 	if sig.Variadic() {
 		call += "..."
 	}
@@ -73,9 +71,4 @@ func (s slot) forwarder(w *typeWriter) string {
 		call = "return " + call
 	}
 	return fmt.Sprintf("func (%s %s) %s%s { %s) }\n", receiver, w.text(sig.Recv().Type()), s.function.Name(), w.signature(sig, prefix), call)
-}
-
-// sharedVariable declares a variable whose symbol the dynamic linker binds to the first cell that has it.
-func sharedVariable(name, typ string) string {
-	return fmt.Sprintf("//go:linkname %s shared.%s\nvar %[1]s %[3]s\n", name, strings.TrimPrefix(name, mark), typ)
 }

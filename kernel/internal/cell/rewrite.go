@@ -19,15 +19,14 @@ const (
 	unbounded                   // for as long as a value refers to it
 )
 
-// rewrite returns a unit's declarations as they go in the program.
+// rewrite returns a unit's declarations as they go in the program. Of the statements it returns the body, with cutMarks.
 func (g *generator) rewrite(u *unit) string {
 	start := len("package main\n")
 	if len(u.file.Imports) > 0 {
 		start = u.offset(u.file.Imports[len(u.file.Imports)-1].End()) + 1
 	}
-	head := ""
 	if u == g.main {
-		start, head = len(u.text)-len(g.body), fmt.Sprintf("func %s(%s *%s.Cell) ", cellFunction, cellHandle, g.worker)
+		start = len(u.text) - len(g.body)
 	}
 	g.edits = nil
 	resume := g.worker + ".Resume();"
@@ -35,6 +34,10 @@ func (g *generator) rewrite(u *unit) string {
 	ast.PreorderStack(u.file, nil, func(node ast.Node, stack []ast.Node) bool {
 		if u.offset(node.End()) < start {
 			return node == u.file
+		}
+		if arg, ok := node.(ast.Expr); ok && g.conversions[arg] != "" {
+			insert(arg.Pos(), g.worker+"."+g.conversions[arg]+"(")
+			insert(arg.End(), ")")
 		}
 		switch node := node.(type) {
 		case *ast.Ident:
@@ -83,12 +86,17 @@ func (g *generator) rewrite(u *unit) string {
 		text.WriteString(u.text[start:e.from] + e.text)
 		start = e.to
 	}
-	return head + text.String() + u.text[start:] + "\n"
+	return text.String() + u.text[start:] + "\n"
 }
 
 func (g *generator) rename(ident *ast.Ident, stack []ast.Node) string {
 	obj := cmp.Or(g.info.Uses[ident], g.info.Defs[ident])
 	selector, _ := stack[len(stack)-1].(*ast.SelectorExpr)
+	if g.suffix != "" {
+		if name := g.wholeName(obj); name != "" {
+			return name
+		}
+	}
 	switch obj := obj.(type) {
 	case nil:
 		return ident.Name
@@ -97,6 +105,9 @@ func (g *generator) rename(ident *ast.Ident, stack []ast.Node) string {
 	case *types.Var:
 		if v := g.variables[obj]; v != nil && !g.kept[ident] {
 			return g.variableName(v)
+		}
+		if obj.Parent() == g.pkg.Scope() && strings.HasPrefix(ident.Name, mark) { // a retired type's slot
+			return g.reference(ident.Name)
 		}
 	case *types.TypeName:
 		named, _ := obj.Type().(*types.Named)
@@ -121,13 +132,13 @@ func (g *generator) functionName(f *types.Func, ident *ast.Ident, stack []ast.No
 	direct := itself || g.lifetime(stack) != unbounded
 	switch isMethod := f.Signature().Recv() != nil; {
 	case isMethod && hasSlot && (g.info.Defs[ident] == f || direct && isCalled(ident, stack)):
-		return bodyName(f)
+		return g.bodyName(f)
 	case isMethod:
 		return ident.Name
 	case hasSlot && !direct:
-		return slot.name
+		return g.reference(slot.name)
 	}
-	return bodyName(f)
+	return g.bodyName(f)
 }
 
 // isCalled reports whether ident is the function of a call, as in f(), x.f() or f[T]().
@@ -158,8 +169,8 @@ func calleeIdent(function ast.Expr) *ast.Ident {
 	return nil
 }
 
-func (g *generator) callee(call *ast.CallExpr) *types.Func {
-	f, _ := g.info.Uses[calleeIdent(call.Fun)].(*types.Func)
+func (c *checked) callee(call *ast.CallExpr) *types.Func {
+	f, _ := c.info.Uses[calleeIdent(call.Fun)].(*types.Func)
 	return f
 }
 
@@ -259,7 +270,8 @@ func (g *generator) finishStatements(insert func(token.Pos, string)) {
 		for _, v := range g.fresh[i] {
 			text += "; " + g.variableName(v) + " = " + v.name
 		}
-		insert(node.End(), text+"; "+cellHandle+".Check()")
+		insert(g.main.file.FileStart+token.Pos(len(g.main.text)-len(g.body)+g.starts[i]), cutMark)
+		insert(node.End(), text+"; "+cellHandle+".Keep(); "+cellHandle+".Check()"+cutMark)
 	}
 }
 

@@ -97,6 +97,10 @@ type Scope struct {
 	versions   map[string][]string        // by name: the definitions that a type has had
 	storages   int                        // variables made so far
 	localTypes int                        // types declared inside functions so far
+	cells      int                        // compiled so far
+
+	journal      *journal
+	blankImports []string
 }
 
 // NewScope returns a scope with nothing defined.
@@ -116,6 +120,7 @@ func (s *Scope) Reset() {
 func (s *Scope) LoseValues() []string {
 	lost := slices.Sorted(maps.Keys(s.variables))
 	clear(s.variables)
+	s.journal, s.blankImports = newJournal(), nil
 	s.numbers, s.versions = map[string]int{}, map[string][]string{}
 	s.layouts, s.latest = map[*types.TypeName]string{}, map[string]*types.Named{}
 	return lost

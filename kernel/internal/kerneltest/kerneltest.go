@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"sync"
 	"testing"
 
@@ -35,7 +36,8 @@ type Installation struct {
 	// Env is this process's environment, with census on PATH and Jupyter's folders moved.
 	Env []string
 
-	dir *procgroup.Dir // removed when the test binary ends
+	dir      *procgroup.Dir // removed when the test binary ends
+	portable sync.Once
 }
 
 var install = sync.OnceValues(func() (*Installation, error) {
@@ -68,6 +70,19 @@ func Install(t testing.TB) *Installation {
 		t.Fatal(err)
 	}
 	return in
+}
+
+// PreparePortable builds what the portable backend needs, so that no cell's output tells of that.
+func (in *Installation) PreparePortable(t testing.TB) {
+	t.Helper()
+	in.portable.Do(func() {
+		in.With("CENSUS_BACKEND=portable", "JUPYTER_DATA_DIR="+t.TempDir()).Run(t, ".", in.Census, "kernel", "install")
+	})
+}
+
+// With returns the installation with more in its environment.
+func (in *Installation) With(env ...string) *Installation {
+	return &Installation{Census: in.Census, Env: slices.Concat(in.Env, env)}
 }
 
 // Command returns a command that runs in dir with the installation's environment, and ends with the test at the latest.

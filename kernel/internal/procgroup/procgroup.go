@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux || darwin
 
 // Package procgroup ties child processes and temporary folders to the life of this process.
 //

@@ -4,8 +4,11 @@ package rich
 import (
 	"context"
 	"fmt"
+	"image"
 	"reflect"
 	"sync"
+
+	"gonum.org/v1/plot"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/chart"
@@ -66,8 +69,8 @@ func (v View) Bundle() map[string]any {
 	return bundle
 }
 
-// Of returns the view of a run, a sweep, a table, a protocol, a chart or a
-// checker's report, and false for anything else.
+// Of returns the view of a run, a sweep, a table, a protocol, a chart, a
+// checker's report, gonum's plot or an image, and false for anything else.
 func Of(value any) (view View, ok bool, err error) {
 	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
 		return View{}, false, nil
@@ -93,6 +96,10 @@ func Of(value any) (view View, ok bool, err error) {
 		view, err = figure(v)
 	case interface{ Figure() *chart.Figure }:
 		view, err = figure(v.Figure())
+	case *plot.Plot:
+		view, err = gonumPlot(v)
+	case image.Image:
+		view, err = picture(v)
 	default:
 		return View{}, false, nil
 	}

@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux || darwin
 
 package session
 
@@ -101,6 +101,7 @@ func (s *Session) command(ctx context.Context, line string) error {
 		s.stopWorker()
 		s.builder.Forget()
 		s.scope.Reset()
+		s.left.dir, s.left.env = "", nil
 	case name == "%args":
 		s.next.Args = args
 	case name == "%env":
@@ -165,6 +166,9 @@ func (s *Session) runShell(ctx context.Context, dir, script, input string) (err 
 		path = append(path, filepath.Dir(census))
 	}
 	cmd.Env = append(cmd.Environ(), "PATH="+strings.Join(path, ":"))
+	if dir == s.builder.ModuleDir() {
+		cmd.Env = append(cmd.Env, s.builder.ModuleEnv(strings.Join(path, ":"))...)
+	}
 	if input != "" {
 		cmd.Stdin = strings.NewReader(input + "\n")
 	}

@@ -1,14 +1,13 @@
-//go:build linux
+//go:build linux || darwin
 
 package session
 
 import (
 	"fmt"
 	"os"
-	"path/filepath"
+	"os/exec"
 	"strconv"
 	"strings"
-	"syscall"
 	"time"
 )
 
@@ -25,38 +24,27 @@ func memoryLimit() (int64, error) {
 		}
 		return megabytes << 20, nil
 	}
-	var info syscall.Sysinfo_t
-	if err := syscall.Sysinfo(&info); err != nil {
-		return 0, err
-	}
-	total := int64(info.Totalram) * int64(info.Unit)
-	groups, _ := os.ReadFile("/proc/self/cgroup")
-	_, group, _ := strings.Cut(string(groups), "0::")
-	for group = filepath.Join("/", strings.TrimSpace(group)); ; group = filepath.Dir(group) {
-		text, _ := os.ReadFile(filepath.Join("/sys/fs/cgroup", group, "memory.max"))
-		if most, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
-			total = min(total, most)
-		}
-		if group == "/" {
-			return total / 10 * 9, nil
-		}
-	}
+	total, err := totalMemory()
+	return total / 10 * 9, err
 }
 
 func (w *worker) watchMemory(limit int64) {
-	proc := fmt.Sprintf("/proc/%d/", w.cmd.Process.Pid)
-	// If the system must kill something after all, let it be the worker. Not every system allows the hint.
-	_ = os.WriteFile(proc+"oom_score_adj", []byte("1000"), 0)
+	offerFirst(w.cmd.Process.Pid)
 	for {
 		select {
 		case <-w.exited:
 			return
 		case <-time.After(200 * time.Millisecond):
 		}
-		var size, resident int64
-		text, _ := os.ReadFile(proc + "statm")
-		if _, err := fmt.Sscan(string(text), &size, &resident); err == nil && resident*int64(os.Getpagesize()) > limit {
+		if residentMemory(w.cmd.Process.Pid) > limit {
 			w.kill(fmt.Sprintf("it ran out of memory (the limit is %d MB)", limit>>20))
 		}
 	}
+}
+
+// residentByPS serves where there is no /proc. It returns 0 for a process that is gone.
+func residentByPS(pid int) int64 {
+	text, _ := exec.Command("ps", "-o", "rss=", "-p", strconv.Itoa(pid)).Output()
+	kilobytes, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64)
+	return kilobytes << 10
 }

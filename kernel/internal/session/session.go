@@ -1,16 +1,14 @@
-//go:build linux
+//go:build linux || darwin
 
-// Package session runs the cells of one notebook: it compiles each, has the
-// worker process run it, and replaces the worker when that is lost.
+// Package session runs the cells of one notebook: it compiles each, has a worker process run it,
+// and replaces the worker when that is lost. With the portable backend each cell is its own worker.
 package session
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/census/census/kernel/internal/cell"
@@ -32,6 +30,11 @@ type Session struct {
 	worker  *worker
 	shell   *procgroup.Group // of the ! commands
 	next    wire.Command     // what commands have changed for the next cell
+	// left is the working folder and the environment at the end of the last cell, for a whole program to start with.
+	left struct {
+		dir string
+		env []string
+	}
 }
 
 // A setUp makes a builder in the background, so that the kernel answers at once.
@@ -60,7 +63,7 @@ func (s *Session) startSetUp() {
 	s.setUp = u
 	go func() {
 		defer close(u.done)
-		u.builder, u.err = toolchain.NewBuilder(ctx, s.dir.Path, func(step string) { u.progress <- step })
+		u.builder, u.err = toolchain.NewBuilder(ctx, s.dir.Path, false, func(step string) { u.progress <- step })
 	}()
 }
 
@@ -78,6 +81,9 @@ func (s *Session) ready(ctx context.Context) error {
 		case <-s.setUp.done:
 			u := s.setUp
 			s.setUp = nil
+			for len(u.progress) > 0 {
+				s.output.Stream("stderr", <-u.progress+"\n")
+			}
 			if u.cancel(); u.err != nil {
 				return u.err
 			}
@@ -138,81 +144,6 @@ func (s *Session) execute(ctx context.Context, name, code string) (map[string]an
 		return nil, nil
 	}
 	return s.run(ctx, c)
-}
-
-func (s *Session) run(ctx context.Context, c *cell.Cell) (map[string]any, error) {
-	if s.worker == nil { // it starts while the cell compiles
-		var err error
-		if s.worker, err = startWorker(s.builder.Worker(), s.output); err != nil {
-			return nil, err
-		}
-	}
-	program, err := s.scope.Compile(ctx, c)
-	if err != nil {
-		return nil, err
-	}
-	plugin, err := s.builder.Build(ctx, program.Source)
-	defer os.Remove(plugin)
-	if err != nil {
-		return nil, s.explainBuild(ctx, err)
-	}
-	for _, note := range program.Notes {
-		s.output.Stream("stderr", "Note: "+note+"\n")
-	}
-	command := s.next
-	s.next = wire.Command{}
-	if command.Plugin = plugin; len(c.Args) > 0 {
-		command.Args = c.Args
-	}
-	outcome := s.worker.run(ctx, command)
-	if outcome == nil {
-		program.Commit(0)
-		return nil, s.loseWorker("The worker ended")
-	}
-	if outcome.Loaded {
-		program.Commit(outcome.Statements)
-	}
-	if outcome.Failure != nil {
-		return outcome.Result, outcome.Failure
-	}
-	return outcome.Result, nil
-}
-
-var compilerMessage = regexp.MustCompile(`(In\[\d+\]):(\d+)(?::\d+)?[^ ]*: (.*)`)
-
-// explainBuild words the errors that only the compiler or the linker finds.
-func (s *Session) explainBuild(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if s.builder.Outdated(ctx) {
-		return errors.New("the Go installation has changed since this kernel started: restart the kernel, and census rebuilds what it needs")
-	}
-	failure := &wire.Failure{Kind: "CompileError", Message: wire.Unmark(err.Error())}
-	for _, match := range compilerMessage.FindAllStringSubmatch(failure.Message, -1) {
-		line, _ := strconv.Atoi(match[2])
-		failure.Frames = append(failure.Frames, wire.Frame{Cell: match[1], Line: line, Note: match[3]})
-	}
-	return failure
-}
-
-// loseWorker forgets the values of a worker that has ended, and says which they were.
-func (s *Session) loseWorker(what string) *wire.Failure {
-	cause := s.worker.cause()
-	s.stopWorker()
-	s.builder.Forget()
-	lost := "No variables were lost."
-	if names := s.scope.LoseValues(); len(names) > 0 {
-		lost = "These variables were lost: " + strings.Join(names, ", ") + ". Run their cells again."
-	}
-	return &wire.Failure{Kind: "WorkerLost", Message: fmt.Sprintf("%s: %s.\n%s Functions, types, constants and imports are kept.", what, cause, lost)}
-}
-
-func (s *Session) stopWorker() {
-	if s.worker != nil {
-		s.worker.close()
-		s.worker = nil
-	}
 }
 
 // report lays an error out as plain text, with the lines of the cells that it names.

@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux || darwin
 
 package session
 
@@ -30,11 +30,15 @@ type worker struct {
 	exited   chan struct{}
 	killedAs atomic.Pointer[string] // why we killed it, if we did
 
+	building sync.Mutex
+	build    func(kept []wire.Kept) (string, error) // the running cell as a program
+
 	sending  sync.Mutex
 	commands *gob.Encoder
 }
 
-func startWorker(program string, out *throttle) (*worker, error) {
+// startWorker gives the program env, or our own environment if that is nil.
+func startWorker(program string, env []string, out *throttle) (*worker, error) {
 	limit, err := memoryLimit()
 	if err != nil {
 		return nil, err
@@ -52,6 +56,7 @@ func startWorker(program string, out *throttle) (*worker, error) {
 		outcomes: make(chan *wire.Outcome, 1), exited: make(chan struct{}),
 	}
 	w.cmd.ExtraFiles = []*os.File{commandsIn, eventsOut} // wire.CommandFD and wire.EventFD
+	w.cmd.Env = env
 	group.Add(w.cmd)
 	if err = errors.Join(err1, err2); err == nil {
 		w.streams, err = startCapturing(w.cmd, out)
@@ -84,17 +89,41 @@ func (w *worker) receive(events *gob.Decoder, out *throttle) {
 			return
 		}
 		w.streams.drain() // what was printed before the event goes before it
-		if event.Display != nil {
-			out.Display(event.Display.ID, event.Display.Bundle)
-			w.send(wire.Command{Shown: true})
-		} else {
+		switch {
+		case event.Outcome != nil:
 			w.outcomes <- event.Outcome
+		case event.Display != nil:
+			out.Display(event.Display.ID, event.Display.Bundle)
+			w.send(wire.Command{Answer: &wire.Answer{}})
+		default:
+			w.send(wire.Command{Answer: w.program(event.Kept)})
 		}
 	}
 }
 
-// run returns nil if the worker ends first.
-func (w *worker) run(ctx context.Context, command wire.Command) *wire.Outcome {
+func (w *worker) program(kept []wire.Kept) *wire.Answer {
+	w.building.Lock()
+	defer w.building.Unlock()
+	if w.build == nil {
+		return &wire.Answer{Error: "the cell has ended, and cannot be made into a program"}
+	}
+	path, err := w.build(kept)
+	if err != nil {
+		return &wire.Answer{Error: "making the cell into a program: " + wire.Unmark(err.Error())}
+	}
+	return &wire.Answer{Program: path}
+}
+
+func (w *worker) setBuild(build func([]wire.Kept) (string, error)) {
+	w.building.Lock()
+	defer w.building.Unlock()
+	w.build = build
+}
+
+// run returns nil if the worker ends first. Meanwhile build serves the cell's requests for a program.
+func (w *worker) run(ctx context.Context, command wire.Command, build func([]wire.Kept) (string, error)) *wire.Outcome {
+	w.setBuild(build)
+	defer w.setBuild(nil)
 	w.send(command)
 	var timeout <-chan time.Time
 	for interrupt := ctx.Done(); ; {

@@ -1,16 +1,18 @@
-//go:build linux
+//go:build linux || darwin
 
 package setup
 
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
+
+	"github.com/google/renameio/v2"
 
 	"github.com/census/census/countsim/chart"
 	"github.com/census/census/kernel/internal/procgroup"
@@ -19,12 +21,9 @@ import (
 
 // Install builds what cells need, and registers the kernel "census" for this user.
 func Install(ctx context.Context, log io.Writer) error {
-	jupyterData := os.Getenv("JUPYTER_DATA_DIR")
-	if jupyterData == "" {
-		var err error
-		if jupyterData, err = dataDir("jupyter"); err != nil {
-			return err
-		}
+	jupyterData, err := jupyterDataDir(runtime.GOOS)
+	if err != nil {
+		return err
 	}
 	dir, err := filepath.Abs(filepath.Join(jupyterData, "kernels", "census"))
 	if err != nil {
@@ -36,7 +35,11 @@ func Install(ctx context.Context, log io.Writer) error {
 	}
 	// The kernel runs from its own copy: this one may be in a clone, or be go run's.
 	program := filepath.Join(dir, "census")
-	if err := copyFile("/proc/self/exe", program, 0o755); err != nil {
+	self, err := os.Executable()
+	if err == nil {
+		err = copyFile(self, program, 0o755)
+	}
+	if err != nil {
 		return err
 	}
 	library, err := chart.Library(ctx)
@@ -56,7 +59,7 @@ func Install(ctx context.Context, log io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if err := replaceFile(filepath.Join(dir, "kernel.json"), append(spec, '\n'), 0o644); err != nil {
+	if err := writeFile(filepath.Join(dir, "kernel.json"), append(spec, '\n'), 0o644); err != nil {
 		return err
 	}
 	fmt.Fprintln(log, "Registered the kernel \"census\" in", dir)
@@ -70,7 +73,7 @@ func prepareCells(ctx context.Context, log io.Writer) (goCommand string, err err
 		return "", err
 	}
 	defer scratch.Close()
-	builder, err := toolchain.NewBuilder(ctx, scratch.Path, func(step string) { fmt.Fprintln(log, step) })
+	builder, err := toolchain.NewBuilder(ctx, scratch.Path, true, func(step string) { fmt.Fprintln(log, step) })
 	if err != nil {
 		return "", err
 	}
@@ -79,36 +82,18 @@ func prepareCells(ctx context.Context, log io.Writer) (goCommand string, err err
 	return builder.GoCommand(), err
 }
 
-// dataDir returns a program's folder among the user's data.
-func dataDir(program string) (string, error) {
-	if data := os.Getenv("XDG_DATA_HOME"); data != "" {
-		return filepath.Join(data, program), nil
-	}
-	home, err := os.UserHomeDir()
-	return filepath.Join(home, ".local", "share", program), err
-}
-
 func copyFile(from, to string, mode os.FileMode) error {
 	content, err := os.ReadFile(from)
 	if err != nil {
 		return err
 	}
-	return replaceFile(to, content, mode)
+	return writeFile(to, content, mode)
 }
 
-// replaceFile never leaves half a file, and does not disturb a kernel that runs the old one.
-func replaceFile(path string, content []byte, mode os.FileMode) error {
+// writeFile never leaves half a file, and does not disturb a kernel that runs the old one.
+func writeFile(path string, content []byte, mode os.FileMode) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".new-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name())
-	_, err = file.Write(content)
-	if err := errors.Join(err, file.Chmod(mode), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
+	return renameio.WriteFile(path, content, mode, renameio.WithTempDir(filepath.Dir(path)))
 }

@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux || darwin
 
 package setup
 
@@ -7,20 +7,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
-
-	"github.com/census/census/notebooks"
 )
 
-const (
-	jupyterLabRequirement = "jupyterlab>=4.2,<5"
-	lessonsFolder         = "census-notebooks" // in the user's home
-)
+const jupyterLabRequirement = "jupyterlab>=4.2,<5"
 
 // Lab sets up what is missing, and then becomes JupyterLab, which gets args.
 // Unless the first of them is a path, it opens the tour.
@@ -44,9 +39,11 @@ func Lab(ctx context.Context, args []string, log io.Writer) error {
 			return err
 		}
 		dir := filepath.Join(home, lessonsFolder)
-		if err := copyLessons(dir); err != nil {
+		unchanged, err := copyLessons(dir)
+		if err != nil {
 			return err
 		}
+		trust(ctx, lab[0], unchanged, log)
 		fmt.Fprintln(log, "Your copies of the lessons are in", dir)
 		lab = append(lab, "--ServerApp.root_dir="+dir, "--LabApp.default_url=/lab/tree/tour.ipynb")
 	}
@@ -56,24 +53,9 @@ func Lab(ctx context.Context, args []string, log io.Writer) error {
 	return syscall.Exec(lab[0], append(lab, args...), os.Environ())
 }
 
-// copyLessons leaves alone the files that are there: they may hold the user's work.
-func copyLessons(dir string) error {
-	return fs.WalkDir(notebooks.Files, ".", func(name string, entry fs.DirEntry, err error) error {
-		path := filepath.Join(dir, name)
-		if _, missing := os.Lstat(path); err != nil || entry.IsDir() || missing == nil {
-			return err
-		}
-		content, err := fs.ReadFile(notebooks.Files, name)
-		if err != nil {
-			return err
-		}
-		return replaceFile(path, content, 0o644)
-	})
-}
-
 // findJupyterLab returns the command of the user's JupyterLab, or else of census's own, which it installs if need be.
 func findJupyterLab(ctx context.Context, log io.Writer) ([]string, error) {
-	data, err := dataDir("census")
+	data, err := dataDir(runtime.GOOS, "census")
 	if err != nil {
 		return nil, err
 	}

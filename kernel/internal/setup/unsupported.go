@@ -1,4 +1,4 @@
-//go:build !linux
+//go:build !linux && !darwin
 
 package setup
 
@@ -8,7 +8,7 @@ import (
 	"io"
 )
 
-var errUnsupported = errors.New("the notebook kernel runs on Linux only: use WSL on Windows, or a Linux machine or container; the other census commands work here")
+var errUnsupported = errors.New("the notebook kernel runs on Linux and macOS: on Windows, use WSL; the other census commands work here")
 
 // Install fails on this system.
 func Install(context.Context, io.Writer) error { return errUnsupported }

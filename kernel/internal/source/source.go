@@ -28,8 +28,12 @@ const (
 	GoVersion = "1.26.0"
 )
 
-// A package can embed only what lies below it, and no Go file lies above these
-// three. Link names let each hand over its tree without exporting it.
+// Link names let each of these packages hand over its tree without exporting it. Go has no plainer way:
+//   - A package can embed only what lies below it, and no Go file lies above the three.
+//   - No internal package can be imported from both countsim and kernel, and an exported variable would be promised to users.
+//   - If an init function registered the tree somewhere, every program that imports countsim would carry it.
+//
+// Both sides carry the directive, which is the use of it that Go's linker permits.
 var (
 	//go:linkname countsimTree github.com/census/census/countsim.source
 	countsimTree embed.FS

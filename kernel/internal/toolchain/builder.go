@@ -1,9 +1,10 @@
-//go:build linux
+//go:build linux || darwin
 
 package toolchain
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"go/importer"
 	"go/token"
@@ -35,12 +36,19 @@ type Builder struct {
 
 // NewBuilder returns a builder that works in the empty folder dir.
 // The first call for a version of census and of Go is slow, and reports its steps to progress.
-func NewBuilder(ctx context.Context, dir string, progress func(string)) (*Builder, error) {
+// With retry, it tries to set up plugins even if that has failed before.
+func NewBuilder(ctx context.Context, dir string, retry bool, progress func(string)) (*Builder, error) {
 	t, err := findTools(ctx, dir)
 	if err != nil {
 		return nil, err
 	}
-	base, err := openBase(ctx, t, progress)
+	if t.cache, err = cacheDir(); err != nil {
+		return nil, err
+	}
+	if t.snapshot, err = source.Load(); err != nil {
+		return nil, err
+	}
+	base, err := chooseBase(ctx, t, retry, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -55,13 +63,21 @@ func NewBuilder(ctx context.Context, dir string, progress func(string)) (*Builde
 }
 
 // Close lets the cache drop what the builder used.
-func (b *Builder) Close() { b.base.inUse.Close() }
+func (b *Builder) Close() { b.base.close() }
+
+// Portable reports whether cells are whole programs, and not plugins.
+func (b *Builder) Portable() bool { return b.base.portable }
 
 // Worker returns the path of the program that loads the plugins.
 func (b *Builder) Worker() string { return b.base.worker() }
 
 // GoCommand returns the path of the go command in use.
-func (b *Builder) GoCommand() string { return b.tools.goCommand }
+func (b *Builder) GoCommand() string { return b.tools.found }
+
+// ModuleEnv returns the settings for a user's go command in [Builder.ModuleDir].
+func (b *Builder) ModuleEnv(path string) []string {
+	return []string{sameGo, "PATH=" + filepath.Dir(b.tools.goCommand) + ":" + path}
+}
 
 // GoVersion returns the version of the go command in use.
 func (b *Builder) GoVersion() string { return b.tools.settings.GOVERSION }
@@ -117,9 +133,18 @@ func (b *Builder) resolve(ctx context.Context, path string) error {
 	if err := module.CheckImportPath(path); err != nil {
 		return err
 	}
-	packages, err := b.tools.list(ctx, b.ModuleDir(), nil, path)
+	goMod := filepath.Join(b.ModuleDir(), "go.mod")
+	before, err := os.ReadFile(goMod)
 	if err != nil {
 		return err
+	}
+	packages, err := b.tools.list(ctx, b.ModuleDir(), b.Portable(), nil, path)
+	if err != nil {
+		if strings.Contains(err.Error(), sameGo) {
+			err = fmt.Errorf("%w\nA notebook stays with one Go: choose an older version with !*go get MODULE@VERSION, or upgrade Go and install census again", err)
+		}
+		// A requirement that cannot be met must not stay, to fail later cells.
+		return errors.Join(err, os.WriteFile(goMod, before, 0o644))
 	}
 	for _, p := range packages {
 		if slices.ContainsFunc(b.extra, func(e Package) bool { return e.ImportPath == p.ImportPath && e.BuildID != p.BuildID }) {
@@ -156,31 +181,20 @@ func (b *Builder) Locate(path string, pos token.Pos) (dir string, position token
 	return b.packages[path].Dir, b.files.Position(pos)
 }
 
-// Build compiles a cell's program, whose imports have been through Import, and returns its plugin.
-func (b *Builder) Build(ctx context.Context, program []byte) (string, error) {
+func (b *Builder) nextName() string {
 	b.built++
-	name := fmt.Sprintf("cell%d", b.built)
-	archives, shared := b.base.importConfig()
-	archives = append(archives, "packagefile notebook=notebook.a\n"...)
-	for _, p := range b.extra {
-		archives = fmt.Appendf(archives, "packagefile %s=%s\n", p.ImportPath, p.Export)
-	}
-	err := writeFiles(b.dir, map[string][]byte{
-		"notebook.go": program,
-		// The runtime wants a new package path for each plugin. The last two imports stop
-		// the linker from leaving a library's map empty because only a later cell reads it.
-		"plugin.go":   fmt.Appendf(nil, "package main\nimport (_ %q; _ %q; _ %q; _ %q)\n", "notebook", stubPackage, "plugin", "runtime/cgo"),
-		"compile.cfg": archives, "link.cfg": slices.Concat(archives, shared), "local.map": []byte(localSymbols),
-	})
-	if err != nil {
+	return fmt.Sprint("cell", b.built)
+}
+
+// BuildProgram has the go command build a whole program, and returns its path. Either backend can.
+func (b *Builder) BuildProgram(ctx context.Context, program []byte) (string, error) {
+	if err := writeFiles(b.ModuleDir(), map[string][]byte{"cell/main.go": program}); err != nil {
 		return "", err
 	}
-	if err := b.tools.compile(ctx, b.dir, "notebook", "notebook"); err != nil {
-		return "", err
-	}
-	if err := b.tools.compile(ctx, b.dir, "plugin", name); err != nil {
-		return "", err
-	}
-	err = b.tools.link(ctx, b.dir, "-buildmode=plugin", "-linkshared", "-pluginpath", name, "-o", name+".so", "plugin.a")
-	return filepath.Join(b.dir, name+".so"), err
+	defer os.RemoveAll(filepath.Join(b.ModuleDir(), "cell")) // or a go mod tidy would see it
+	path := filepath.Join(b.dir, b.nextName())
+	// Collecting garbage would take a third of the time.
+	_, err := b.tools.run(ctx, b.ModuleDir(), []string{"CGO_ENABLED=0", "GOGC=400"}, b.tools.goCommand,
+		"build", "-buildvcs=false", "-ldflags=-s -w", "-o", path, "./cell")
+	return path, err
 }

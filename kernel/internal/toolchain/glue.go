@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux || darwin
 
 package toolchain
 
@@ -14,8 +14,8 @@ const localSymbols = "{ local: notebook.*; go?link.pkghash*; };\n"
 // insists that the plugin itself define that function. So each cell links a
 // stub of that name, which reaches the real one through a trampoline in the shared library.
 const (
-	stubPackage       = "cells/stub"
-	trampolinePackage = "cells/trampoline"
+	stubPackage       = cellsModule + "/stub"
+	trampolinePackage = cellsModule + "/trampoline"
 
 	stubAssembly = `#include "textflag.h"
 TEXT runtime·addmoduledata(SB),NOSPLIT|NOFRAME,$0-0

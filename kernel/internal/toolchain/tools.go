@@ -1,12 +1,13 @@
-//go:build linux
+//go:build linux || darwin
 
-// Package toolchain turns generated Go source into plugins that the worker loads.
+// Package toolchain builds the Go source that is generated for cells, in one of two ways.
 //
-// An ordinary plugin carries its own copy of the runtime and of every library
-// it uses. Here those are linked once, into a shared library that the worker
-// starts with, and a cell's plugin holds the cell alone: tens of kilobytes.
-// The go command does not offer that, so it only compiles the libraries, and
-// we call the compiler and the linker ourselves.
+// The portable backend has the go command build each cell as a whole program.
+//
+// The first backend builds plugins for one worker to load. An ordinary plugin carries its own copy
+// of the runtime and of every library it uses. Here those are linked once, into a shared library
+// that the worker starts with, and a cell's plugin holds the cell alone: tens of kilobytes. The go
+// command does not offer that, so it only compiles the libraries, and we call the compiler and the linker ourselves.
 package toolchain
 
 import (
@@ -31,16 +32,22 @@ import (
 // It serves when Jupyter was started with a PATH that has none.
 const GoHint = "CENSUS_GO"
 
+// sameGo stops the go command from switching to the newer Go that a module asks for, whose compiled code would not fit ours.
+const sameGo = "GOTOOLCHAIN=local"
+
 // tools is one Go installation.
 type tools struct {
-	goCommand string
+	found     string // the go command on PATH
+	goCommand string // the one that it switches to, or else the same
 	scratch   string // for the tools' temporary files
+	cache     string // for bases
+	snapshot  *source.Snapshot
 	settings  struct {
 		GOVERSION, GOROOT, GOTOOLDIR, GOARCH, GOAMD64, GOARM64, GOEXPERIMENT, GOFIPS140, CC string
 	}
 }
 
-// findTools checks that Go and a C compiler are there, or says how to get them.
+// findTools checks that Go is there, or says how to get it.
 func findTools(ctx context.Context, scratch string) (*tools, error) {
 	const getGo = "install Go " + source.GoVersion + " or later from https://go.dev/dl and put it on PATH"
 	t := &tools{scratch: scratch}
@@ -50,11 +57,12 @@ func findTools(ctx context.Context, scratch string) (*tools, error) {
 			return nil, errors.New("cells are compiled by Go, and no go command was found: " + getGo)
 		}
 	}
+	t.found = t.goCommand
 	// Asked from inside a module, an older go answers for the toolchain that it would switch to.
 	if err := writeFiles(scratch, map[string][]byte{"go.mod": []byte("module probe\ngo " + source.GoVersion + "\n")}); err != nil {
 		return nil, err
 	}
-	out, err := t.run(ctx, scratch, nil, t.goCommand, "env", "-json")
+	out, err := t.run(ctx, scratch, []string{"GOTOOLCHAIN=" + os.Getenv("GOTOOLCHAIN")}, t.goCommand, "env", "-json")
 	if err == nil {
 		err = json.Unmarshal(out, &t.settings)
 	}
@@ -65,11 +73,8 @@ func findTools(ctx context.Context, scratch string) (*tools, error) {
 	if version.IsValid(release) && version.Compare(release, "go"+source.GoVersion) < 0 {
 		return nil, fmt.Errorf("%s is %s: %s", t.goCommand, release, getGo)
 	}
-	cc, _, _ := strings.Cut(t.settings.CC, " ")
-	if _, err := exec.LookPath(cc); err != nil {
-		if _, err := exec.LookPath(strings.Trim(t.settings.CC, `"'`)); err != nil {
-			return nil, fmt.Errorf("cells are linked by a C compiler, and %q was not found: install gcc (on Debian or Ubuntu: apt install build-essential), or name another in CC", cc)
-		}
+	if own, err := exec.LookPath(filepath.Join(t.settings.GOROOT, "bin", "go")); err == nil && t.settings.GOROOT != "" {
+		t.goCommand = own
 	}
 	return t, nil
 }
@@ -87,7 +92,7 @@ func (t *tools) run(ctx context.Context, dir string, env []string, name string, 
 	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = dir, &stdout, &stderr, 100*time.Millisecond
 	// The user's GOFLAGS could make cells disagree with the shared library.
 	cmd.Env = append(cmd.Environ(), "CGO_ENABLED=1", "GOFLAGS=-mod=mod", "GOWORK=off", "GO111MODULE=on", "GOOS=", "GOARCH=",
-		"TMPDIR="+t.scratch, "GOTMPDIR="+t.scratch)
+		sameGo, "TMPDIR="+t.scratch, "GOTMPDIR="+t.scratch)
 	cmd.Env = append(cmd.Env, env...)
 	if err := cmd.Run(); err != nil && !errors.Is(err, exec.ErrWaitDelay) {
 		if ctx.Err() != nil {
@@ -101,27 +106,6 @@ func (t *tools) run(ctx context.Context, dir string, env []string, name string, 
 	return stdout.Bytes(), nil
 }
 
-func (t *tools) runTool(ctx context.Context, dir, tool string, args ...string) error {
-	s := t.settings
-	// These runs are short, and collecting garbage would take a third of them.
-	env := []string{"GOGC=off", "GOMEMLIMIT=1GiB", "GOAMD64=" + s.GOAMD64, "GOARM64=" + s.GOARM64, "GOEXPERIMENT=" + s.GOEXPERIMENT}
-	_, err := t.run(ctx, dir, env, filepath.Join(s.GOTOOLDIR, tool), args...)
-	return err
-}
-
-// compile turns NAME.go in dir into NAME.a.
-func (t *tools) compile(ctx context.Context, dir, name, importPath string) error {
-	return t.runTool(ctx, dir, "compile", "-p", importPath, "-dynlink", "-linkshared", "-dwarf=false", "-complete",
-		"-importcfg", "compile.cfg", "-pack", "-o", name+".a", name+".go")
-}
-
-// link runs the linker in dir. The symbols that localSymbols lists stay private to the output.
-// Relocated words stay writable, as the worker corrects some in each plugin.
-func (t *tools) link(ctx context.Context, dir string, args ...string) error {
-	return t.runTool(ctx, dir, "link", append([]string{"-w", "-importcfg", "link.cfg", "-r", "$ORIGIN", "-extld", t.settings.CC,
-		"-extldflags", "-Wl,--version-script=local.map,-z,norelro"}, args...)...)
-}
-
 // A Package is a compiled library.
 type Package struct {
 	ImportPath string
@@ -132,11 +116,15 @@ type Package struct {
 	Error      *struct{ Err string } `json:",omitempty"`
 }
 
-// list compiles the packages and their dependencies for dynamic linking, fetching missing modules.
-func (t *tools) list(ctx context.Context, module string, env []string, paths ...string) ([]Package, error) {
-	args := []string{"list", "-e", "-trimpath", "-buildvcs=false", "-buildmode=plugin", "-linkshared", "-export", "-deps",
-		"-json=ImportPath,Name,Dir,Export,BuildID,Error", "--"}
-	out, err := t.run(ctx, module, env, t.goCommand, append(args, paths...)...)
+// list compiles the packages and their dependencies, fetching missing modules. Unless portable, they are for dynamic linking.
+func (t *tools) list(ctx context.Context, module string, portable bool, env []string, paths ...string) ([]Package, error) {
+	args := []string{"list", "-e", "-buildvcs=false", "-export", "-deps", "-json=ImportPath,Name,Dir,Export,BuildID,Error"}
+	if portable {
+		env = append(env, "CGO_ENABLED=0") // and without -trimpath, so that what go install compiled serves again
+	} else {
+		args = append(args, "-trimpath", "-buildmode=plugin", "-linkshared")
+	}
+	out, err := t.run(ctx, module, env, t.goCommand, append(append(args, "--"), paths...)...)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-//go:build linux && cgo
+//go:build linux || darwin
 
 package worker
 
@@ -21,39 +21,45 @@ type Cell struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 
-	stopped   atomic.Bool // by the stop button
-	abandoned atomic.Bool // it was blocked then, and must not go on if it wakes
-	loaded    atomic.Bool
+	stopped   atomic.Bool  // by the stop button
+	abandoned atomic.Bool  // it was blocked then, and must not go on if it wakes
+	started   atomic.Bool  // its code runs
+	loaded    atomic.Bool  // and has come to its own statements
 	finished  atomic.Int64 // statements
 	goroutine atomic.Int64
 
+	keeper keeper
+	past   past
 	result map[string]any
 	ended  chan wire.Outcome
 }
 
-func newCell() *Cell {
-	c := &Cell{ended: make(chan wire.Outcome, 1)}
+func newCell(command wire.Command) *Cell {
+	c := &Cell{ended: make(chan wire.Outcome, 1), keeper: keeper{command: command}, past: past{calls: map[string]int{}}}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	return c
 }
 
-func (c *Cell) run(command wire.Command) {
+func (c *Cell) run(open func(plugin string) error) {
 	c.goroutine.Store(goroutineID())
 	defer c.own()()
 	var failure *wire.Failure
 	defer func() {
 		if problem := recover(); problem != nil {
 			failure = describe(problem)
+			if !c.loaded.Load() && c.past.reveal != nil {
+				c.past.reveal()
+				failure.Message += "\nThis was while making the values of earlier cells again. The cell has not run."
+			}
 		}
 		c.ended <- wire.Outcome{Result: c.result, Failure: failure}
 	}()
-	statements, err := load(command)
-	if err != nil {
+	if err := c.load(open); err != nil {
 		failure = &wire.Failure{Kind: "Error", Message: "loading the cell: " + err.Error()}
 		return
 	}
-	c.loaded.Store(true)
-	statements(c)
+	c.started.Store(true)
+	registered(c)
 }
 
 // Finish records that the first count statements are done.
@@ -61,7 +67,9 @@ func (c *Cell) Finish(count int64) {
 	if c.abandoned.Load() {
 		panic(stop{})
 	}
-	c.finished.Store(count)
+	if c.loaded.Load() {
+		c.finished.Store(count)
+	}
 }
 
 // mistake is an error that is the cell's result, not a crash.
@@ -84,7 +92,7 @@ func Guard[F any](function F) F {
 		defer owner.own()()
 		defer func() {
 			if problem := recover(); problem != nil && problem != (stop{}) {
-				report(describe(problem))
+				report("A goroutine ended with ", describe(problem))
 			}
 		}()
 		call()
@@ -105,8 +113,8 @@ func Guard[F any](function F) F {
 	}).Interface().(F)
 }
 
-func report(failure *wire.Failure) {
-	text := "A goroutine ended with " + failure.Message + "\n"
+func report(lead string, failure *wire.Failure) {
+	text := lead + failure.Message + "\n"
 	for _, frame := range failure.Frames {
 		text += fmt.Sprintf("    %s:%d\n", frame.Cell, frame.Line)
 	}
@@ -132,7 +140,7 @@ func describe(problem any) *wire.Failure {
 		frame, more = frames.Next()
 		if cell := cellName.FindString(frame.File); cell != "" {
 			note := ""
-			if name := strings.TrimPrefix(frame.Function, "notebook."); !strings.HasPrefix(name, wire.Mark+"cell") {
+			if _, name, _ := strings.Cut(frame.Function, "."); !strings.HasPrefix(name, wire.Mark+"cell") {
 				note = "in " + wire.Unmark(name)
 			}
 			failure.Frames = append(failure.Frames, wire.Frame{Cell: cell, Line: frame.Line, Note: note})

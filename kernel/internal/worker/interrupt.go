@@ -1,10 +1,11 @@
-//go:build linux && cgo
+//go:build linux || darwin
 
 package worker
 
 import (
 	"bytes"
 	"fmt"
+	"os"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -118,6 +119,11 @@ func (c *Cell) wait() *wire.Outcome {
 		outcome.Failure = &wire.Failure{Kind: wire.Interrupted, Message: interruptedMessage}
 	}
 	outcome.Loaded, outcome.Statements = c.loaded.Load(), int(c.finished.Load())
+	if outcome.Loaded {
+		outcome.Kept = c.keepLast()
+	}
+	outcome.Dir, _ = os.Getwd()
+	outcome.Env = os.Environ()
 	return &outcome
 }
 
@@ -131,7 +137,7 @@ func (c *Cell) escalate() wire.Outcome {
 		case <-time.After(delay):
 		}
 		stack := c.stack()
-		if !c.loaded.Load() || insideCensus(stack) && time.Since(start) < patienceWithCensus {
+		if !c.started.Load() || insideCensus(stack) && time.Since(start) < patienceWithCensus {
 			continue
 		}
 		halting.Store(c)

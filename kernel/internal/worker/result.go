@@ -1,4 +1,4 @@
-//go:build linux && cgo
+//go:build linux || darwin
 
 package worker
 
@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/census/census/kernel/internal/plain"
-	"github.com/census/census/kernel/internal/rich"
 	"github.com/census/census/kernel/internal/wire"
 )
 
@@ -18,13 +17,16 @@ const (
 	mostBytes    = 64 << 10
 )
 
+// Rich is rich.Bundle, in a program that may need it. The charts behind it take most of the time to link one.
+var Rich = func(any) (map[string]any, bool) { return nil, false }
+
 // Result shows the values of a cell's last expression.
 func (c *Cell) Result(values ...any) {
-	if len(values) == 0 {
+	if len(values) == 0 || !c.loaded.Load() {
 		return
 	}
 	if len(values) == 1 && !isNil(values[0]) {
-		if bundle, ok := rich.Bundle(values[0]); ok {
+		if bundle, ok := Rich(values[0]); ok {
 			c.result = bundle
 			return
 		}

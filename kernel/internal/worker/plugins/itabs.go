@@ -1,6 +1,6 @@
 //go:build linux && cgo
 
-package worker
+package plugins
 
 /*
 #cgo LDFLAGS: -ldl
@@ -35,6 +35,33 @@ type itab struct {
 //go:linkname eachItab runtime.iterate_itabs
 func eachItab(func(*itab))
 
+//go:linkname itabLock runtime.itabLock
+var itabLock uintptr
+
+//go:linkname lock runtime.lock
+func lock(*uintptr)
+
+//go:linkname unlock runtime.unlock
+func unlock(*uintptr)
+
+// allItabs holds the runtime's lock, as goroutines of earlier cells may be adding
+// itabs. Nothing may allocate under that lock, so the list is made beforehand.
+func allItabs() []*itab {
+	var all []*itab
+	collect := func(t *itab) {
+		if len(all) < cap(all) {
+			all = append(all, t)
+		}
+	}
+	for len(all) == cap(all) {
+		all = make([]*itab, 0, max(1024, 2*cap(all)))
+		lock(&itabLock)
+		eachItab(collect)
+		unlock(&itabLock)
+	}
+	return all
+}
+
 // shareItabs must come before plugin.Open.
 //
 // Go compares interface values, and asserts their types, by the address of their itab.
@@ -52,7 +79,9 @@ func shareItabs(path string) error {
 		return err
 	}
 	existing := map[[2]unsafe.Pointer]*itab{}
-	eachItab(func(t *itab) { existing[t.pair] = t })
+	for _, t := range allItabs() {
+		existing[t.pair] = t
+	}
 	for _, reference := range references {
 		place := (*unsafe.Pointer)(unsafe.Add(base, reference.Off))
 		brought := (*itab)(unsafe.Add(*place, -reference.Addend))

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/how/engine"
+	"github.com/census/census/countsim/internal/how/engine/drift"
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/table"
@@ -58,7 +59,7 @@ type offer struct {
 
 func newChooser(p *spec.Population, random *sample.Source, o Options) *chooser {
 	return &chooser{
-		situation: engine.Situation{Population: p, Random: random, Tolerance: o.Tolerance, Restless: o.Restless},
+		situation: engine.Situation{Population: p, Random: random, Tolerance: o.Tolerance, Control: &drift.Control{Asked: o.Tolerance}, Restless: o.Restless},
 		allowed:   o.Engines, patience: patience,
 	}
 }
@@ -82,6 +83,7 @@ func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 	done := s.Current.Advance(job)
 	c.work += done.Work + 100
 	c.exactWork += float64(done.Interactions * c.exactCost)
+	c.warnOfDrift()
 	if done.Outgrown {
 		c.nextReview = 0
 	}
@@ -94,6 +96,7 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	s.Shape = c.surveyor.Survey(s.Population, s.Random)
 	s.Distance, s.Elapsed, s.Long = job.Distance(), job.Elapsed, c.exactWork > patience/4
 
+	c.refine()
 	offers := c.offers(horizon)
 	if len(offers) == 0 {
 		table.Fail("none of the chosen engines can run this protocol with %d agents", s.Table.N)
@@ -127,7 +130,9 @@ func (c *chooser) offers(horizon float64) (offers []offer) {
 		if c.work+float64(c.exactCost*ahead) <= c.patience {
 			return offers
 		}
-		most = c.exactCost / firstLeapGain
+	}
+	if len(offers) > 0 {
+		most = c.dearestLeap()
 	}
 	for _, o := range c.quotes(c.allowed & Leaps) {
 		if o.Cost <= most {

@@ -76,6 +76,7 @@ func (r *Run) pilot(ctx context.Context, limit, share float64) (longest float64,
 		rough, ended := r.roughly(ctx, seeds.Uint64(), limit, func(c *chooser) bool {
 			return c.exactWork > patience || spent+c.work > pilotAllowance+share*max(longest, c.exactWork)
 		})
+		r.chooser.expectSwings(rough.situation.Control)
 		spent, longest, anyEnded = spent+rough.work, max(longest, rough.exactWork), anyEnded || ended
 		if !ended || longest > patience || longest < patience/pilotSpread || spent > repeatShare*longest {
 			break

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/census/census/countsim/internal/how/engine/drift"
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
 )
@@ -34,7 +35,9 @@ type Situation struct {
 	*spec.Population
 	Random    *sample.Source
 	Tolerance float64
-	Shape     Shape
+	// Control says how long leaps may be now. It belongs to the run, and outlives the engines.
+	Control *drift.Control
+	Shape   Shape
 	// Current is the engine that is running, or nil.
 	Current Engine
 	// Distance, Elapsed and PerTime are as in a Job.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/census/census/countsim/internal/how/engine/drift"
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
@@ -13,6 +14,10 @@ import (
 // with probability τ/2. Those who did take part in the second with probability τ,
 // and the others with τ(1−τ)/(2−τ). An agent's number of steps then has the mean and
 // variance of the true Poisson one, and in the mean-field limit this is Heun's method.
+//
+// Where more accuracy is wanted a leap is three matchings, of τ/6, τ/6 and 2τ/3 of the agents.
+// Again an agent that has met takes part with probability τ. That gets the skew of the
+// steps right too, and in the limit it is the third-order method of Shu and Osher (1988).
 type MatchingLeap struct {
 	table   *table.Table
 	dealer  *sample.Dealer
@@ -25,22 +30,38 @@ type MatchingLeap struct {
 
 func newMatchingLeap(s *Situation) Engine {
 	dealer := sample.NewDealer(s.Random, true)
-	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer), pace: newPace(s.Tolerance, s.Table.N)}
+	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer), pace: newPace(s.Control, s.Table)}
+}
+
+// The matchings of a leap, by their shares of its interactions.
+var (
+	secondOrder = []float64{1.0 / 2, 1.0 / 2}
+	thirdOrder  = []float64{1.0 / 6, 1.0 / 6, 2.0 / 3}
+)
+
+func matchings(c *drift.Control) []float64 {
+	if c.Refined() {
+		return thirdOrder
+	}
+	return secondOrder
 }
 
 func quoteMatchingLeap(s *Situation) (Quote, bool) {
-	tau := s.Tolerance
+	tau := s.Control.Tolerance()
 	if leap, ok := s.Current.(*MatchingLeap); ok {
 		tau = leap.pace.usual()
+	} else if s.Control.Swinging() {
+		tau = min(1, s.Control.Longest())
 	} else if s.Long {
 		tau = min(1, 4*tau)
 	}
 	pairs := tau * float64(s.Table.N) / 2
-	return Quote{Cost: leapWork(s.Table, s.Shape, pairs) / pairs, SetUp: 300 * float64(s.Shape.States)}, true
+	return Quote{Cost: leapWork(s.Table, s.Shape, pairs, len(matchings(s.Control))) / pairs, SetUp: 300 * float64(s.Shape.States)}, true
 }
 
-func leapWork(t *table.Table, shape Shape, pairs float64) float64 {
-	return 400 + 14*float64(shape.States) + 2*matchingCost(t, shape, pairs/2, true)
+func leapWork(t *table.Table, shape Shape, pairs float64, matchings int) float64 {
+	each := float64(200+7*shape.States) + matchingCost(t, shape, pairs/float64(matchings), true)
+	return float64(each * float64(matchings))
 }
 
 // Prune implements Engine.
@@ -55,8 +76,7 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 		clear(t.Tally)
 		e.resting = e.matcher.Gather(e.resting)
 		job.show(done.Interactions, done.Interactions)
-		views, _ := t.Sizes()
-		e.pace.observe(e.matcher, views, tau)
+		e.pace.observe(e.matcher, tau)
 		if job.Distance() == 0 || t.DistanceToSilence() == 0 || job.over(done, t) {
 			return done
 		}
@@ -66,51 +86,80 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 		if last {
 			tau = min(1, left/perTime)
 		}
-		made, unseen := e.leap(tau, int64(min(left, float64(t.N))), last, job.Distance)
+		shares := matchings(e.pace.control)
+		made, unseen := e.leap(tau, shares, int64(min(left, 2*float64(t.N))), last, job.Distance)
 		done.Interactions += float64(made)
 		done.Unseen = float64(unseen)
-		done.Work += leapWork(t, job.Shape, tau*perTime)
+		done.Work += leapWork(t, job.Shape, tau*perTime, len(shares))
 	}
 }
 
 // leap makes at most limit interactions, and with exactly set, just so many if it
 // can. It returns how many it made, in all and in its last matching.
-func (e *MatchingLeap) leap(tau float64, limit int64, exactly bool, distance func() int64) (made, unseen int64) {
+func (e *MatchingLeap) leap(tau float64, shares []float64, limit int64, exactly bool, distance func() int64) (made, unseen int64) {
 	t := e.table
+	metShare := float64(tau * shares[0])
 	e.playing = vec.Scratch(e.playing, len(e.states))
-	agents := e.dealer.Thin(e.resting, tau/2, e.playing)
-	first := min(agents/2, limit)
-	e.dealer.Shift(e.playing, agents, agents-2*first, e.resting)
-	e.matcher.Apply(e.playing, match.SetAside)
+	agents := e.dealer.Thin(e.resting, metShare, e.playing)
+	pairs := min(agents/2, limit)
+	e.dealer.Shift(e.playing, agents, agents-2*pairs, e.resting)
 
-	e.states = e.matcher.States()
-	e.met = e.matcher.TakeAside(e.met)
-	limit -= first
-	stop := distance() == 0
-	if tau == 1 && !exactly && !stop && first <= limit {
-		e.matcher.ApplyTaken(e.met)
-		return 2 * first, first
-	}
+	for i, share := range shares[1:] {
+		e.matcher.Apply(e.playing, match.SetAside)
+		made += pairs
+		e.states = e.matcher.States()
+		e.met = e.matcher.TakeAside(e.met)
+		stop := distance() == 0
+		if tau == 1 && len(shares) == 2 && !exactly && !stop && 2*made <= limit {
+			e.matcher.ApplyTaken(e.met) // the same agents again, and no others
+			return 2 * made, pairs
+		}
+		e.resting = vec.Scratch(e.resting, len(e.states))
+		match.Exchange(t.Count, e.states, e.resting, e.met)
+		if stop {
+			return made, pairs
+		}
 
-	e.resting, e.playing, e.more = vec.Scratch(e.resting, len(e.states)), vec.Scratch(e.playing, len(e.states)), vec.Scratch(e.more, len(e.states))
-	match.Exchange(t.Count, e.states, e.resting, e.met)
-	if stop {
-		return first, first
-	}
-	agents = e.dealer.Thin(e.met, tau, e.more) + e.dealer.Thin(e.resting, tau*(1-tau)/(2-tau), e.playing)
-	for i := range e.playing {
-		e.playing[i] += e.more[i]
-		e.resting[i] += e.met[i]
-	}
-	second := min(agents/2, limit)
-	if exactly {
-		second = min(t.N/2, limit)
-	}
-	if 2*second < agents {
-		e.dealer.Shift(e.playing, agents, agents-2*second, e.resting)
-	} else {
-		e.dealer.Shift(e.resting, t.N-agents, 2*second-agents, e.playing)
+		newcomers := float64(tau * (share - metShare))
+		agents = e.pick(tau, newcomers/(1-metShare))
+		metShare += newcomers
+		pairs = min(agents/2, limit-made)
+		if i < len(shares)-2 {
+			e.keepAside()
+		} else {
+			for k, count := range e.met {
+				e.resting[k] += count
+			}
+			if exactly {
+				pairs = min(t.N/2, limit-made)
+			}
+		}
+		if 2*pairs < agents {
+			e.dealer.Shift(e.playing, agents, agents-2*pairs, e.resting)
+		} else {
+			e.dealer.Shift(e.resting, t.N-agents, 2*pairs-agents, e.playing)
+		}
 	}
 	e.matcher.Apply(e.playing, match.InCount)
-	return first + second, second
+	return made + pairs, pairs
+}
+
+// pick moves agents who have met, and resting ones, to playing with these chances. It returns how many.
+func (e *MatchingLeap) pick(ifMet, ifResting float64) (agents int64) {
+	e.playing, e.more = vec.Scratch(e.playing, len(e.states)), vec.Scratch(e.more, len(e.states))
+	agents = e.dealer.Thin(e.met, ifMet, e.more) + e.dealer.Thin(e.resting, ifResting, e.playing)
+	for i, count := range e.more {
+		e.playing[i] += count
+	}
+	return agents
+}
+
+// keepAside sets aside again the agents who have met but sit this matching out.
+func (e *MatchingLeap) keepAside() {
+	t := e.table
+	for i, state := range e.states {
+		t.Count[state] -= e.met[i]
+		t.Aside[state] += e.met[i]
+		t.Tally[t.Traits[state].Mark] -= e.met[i]
+	}
 }

@@ -3,7 +3,9 @@ package engine
 import (
 	"math"
 
+	"github.com/census/census/countsim/internal/how/engine/drift"
 	"github.com/census/census/countsim/internal/vec"
+	"github.com/census/census/countsim/internal/what/table"
 	"github.com/census/census/countsim/internal/who/match"
 )
 
@@ -12,8 +14,11 @@ import (
 // Where a count grows or falls at relative rate λ, a leap is off by about (λτ)²/6
 // of its length. With tolerance ε, pace holds the mean of (λτ)² over the run to ε²:
 // calm stretches earn credit that a burst may spend, up to λτ = 4ε.
+// The control sets ε, and lowers it where errors add up.
 type pace struct {
-	tolerance   float64
+	table       *table.Table
+	control     *drift.Control
+	swings      *drift.Watch
 	rate        float64 // λ, remembered for a while: the scarce tail of a change does not show above noise
 	topRate     float64
 	memory      float64
@@ -40,10 +45,13 @@ const (
 	agentsPerParity = 300
 )
 
-func newPace(tolerance float64, n int64) pace {
-	p := pace{tolerance: tolerance, topRate: 1, memory: rateMemory, parityEvery: int(min(1+n/agentsPerParity, mostParityEvery))}
-	if n < noisyBelow {
-		p.topRate, p.memory = understated, rateMemory*min(noisyBelow/float64(n), slowestFade)
+func newPace(control *drift.Control, t *table.Table) pace {
+	p := pace{
+		table: t, control: control, swings: drift.NewWatch(control, func() drift.Field { return drift.TableField(t) }),
+		topRate: 1, memory: rateMemory, parityEvery: int(min(1+t.N/agentsPerParity, mostParityEvery)),
+	}
+	if t.N < noisyBelow {
+		p.topRate, p.memory = understated, rateMemory*min(noisyBelow/float64(t.N), slowestFade)
 	}
 	p.rate = p.topRate
 	return p
@@ -51,9 +59,13 @@ func newPace(tolerance float64, n int64) pace {
 
 // usual returns the length that the rate and the credit allow.
 func (p *pace) usual() float64 {
-	allowed := min(math.Sqrt(p.tolerance*p.tolerance+p.credit/spendOver), maxBurst*p.tolerance)
-	tau := min(allowed/p.rate, 8*p.tolerance, 1)
-	if tau > 0.5 && tau < 1 {
+	tolerance := p.control.Tolerance()
+	if p.control.Swinging() {
+		return min(tolerance/p.rate, p.control.Longest(), 8*p.control.Asked, 1)
+	}
+	allowed := min(math.Sqrt(float64(tolerance*tolerance)+p.credit/spendOver), maxBurst*tolerance)
+	tau := min(allowed/p.rate, 8*tolerance, 1)
+	if tau > 0.5 && tau < 1 && !p.control.Refined() {
 		return 0.5 // nearly 1 would save little: 1 itself needs a third of the draws
 	}
 	return tau
@@ -68,24 +80,32 @@ func (p *pace) next() float64 {
 }
 
 // observe takes in the totals by view, after a leap of length tau or, with tau = 0, after a break.
-func (p *pace) observe(m match.Matcher, views int, tau float64) {
-	p.before, p.after = p.after, vec.Scratch(p.before, views)
-	clear(p.after)
+func (p *pace) observe(m match.Matcher, tau float64) {
+	views, _ := p.table.Sizes()
+	p.before, p.after = p.after, vec.Zeros(p.before, views)
+	if tau == 0 {
+		m.ViewTotals(func(view int32, total int64) { p.after[view] = total })
+		return
+	}
+	p.swings.Pass(tau)
+	p.control.AddGraininess(tau, float64(p.table.N))
 	fastest := 0.0
 	m.ViewTotals(func(view int32, total int64) {
 		p.after[view] = total
-		if tau == 0 || int(view) >= len(p.before) {
+		if int(view) >= len(p.before) {
 			return
 		}
-		change, mean := math.Abs(float64(total-p.before[view])), float64(total+p.before[view])/2
-		if change > fastest*mean*tau {
-			noise := 3 * math.Sqrt(2*mean*tau+1)
-			fastest = max(fastest, (change-noise)/(mean*tau))
+		// No agent meets more than once per unit of time, so this many leave the view at most, and about as many arrive.
+		turnover := float64(float64(total+p.before[view]) / 2 * tau)
+		p.swings.See(int(view), float64(total), 2*turnover)
+		if change := math.Abs(float64(total - p.before[view])); change > fastest*turnover {
+			noise := float64(3 * math.Sqrt(float64(2*turnover)+1))
+			fastest = max(fastest, (change-noise)/turnover)
 		}
 	})
-	// No agent meets more than once per unit of time, so faster changes are only those of a count that starts at 0.
+	// Faster changes than topRate are only those of a count that starts at 0.
 	p.rate = max(min(understated*fastest, p.topRate), p.rate*(1-tau/p.memory), 1e-6)
-	spent := p.rate * tau * p.rate * tau
-	most := 4 * spendOver * maxBurst * maxBurst * p.tolerance * p.tolerance
-	p.credit = min(max(0, p.credit+tau*(p.tolerance*p.tolerance-spent)), most)
+	tolerance := p.control.Tolerance()
+	earned, spent := float64(tolerance*tolerance), float64(p.rate*tau*p.rate*tau)
+	p.credit = min(max(0, p.credit+float64(tau*(earned-spent))), 4*spendOver*maxBurst*maxBurst*earned)
 }

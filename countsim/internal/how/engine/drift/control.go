@@ -6,8 +6,7 @@
 // a [Control] then shortens the leaps as the run goes on, so that the sum stays bounded.
 // Neither knows an engine or a protocol, but the leaps must be of third order at least.
 //
-// Time is in any one unit. Products are rounded before they are added, and the only
-// function used is the square root, so that every processor makes the same choices.
+// Time is in any one unit.
 package drift
 
 import "math"
@@ -77,6 +76,14 @@ func (c *Control) Longest() float64 {
 // Lost reports whether more error has added up than the tolerance stands for.
 func (c *Control) Lost() bool {
 	return c.Error > max(0.01, mostError*c.Asked*c.Asked*c.Asked)
+}
+
+// AddGraininess accounts for what no shortening cures: in a leap among so many agents, the number who
+// meet twice is off by about one. That is as large as the effect of noise on a conserved quantity.
+func (c *Control) AddGraininess(time, agents float64) {
+	if c.Swinging() {
+		c.Error += c.Speed * c.Speed * time / agents
+	}
 }
 
 // pass accounts for a leap that took so much time.

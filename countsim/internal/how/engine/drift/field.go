@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/census/census/countsim/internal/how/sample/portable"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -102,7 +103,7 @@ func (f Field) memory(speed, travel float64) float64 {
 		}
 		distance *= p.across()
 		if distance < forgotten {
-			return speed * p.time / logarithm(1/forgotten)
+			return speed * p.time / portable.Log(1/forgotten)
 		}
 		if !(distance < 1/forgotten) {
 			return 0
@@ -112,7 +113,7 @@ func (f Field) memory(speed, travel float64) float64 {
 	if widest[2] == 0 || widest[1] < leastShrinking*widest[2] {
 		return 0
 	}
-	return speed * third / logarithm(widest[1]/widest[2])
+	return speed * third / portable.Log(widest[1]/widest[2])
 }
 
 // paths is two solutions of the mean field that lie close together.

@@ -3,6 +3,7 @@ package drift
 import (
 	"math"
 
+	"github.com/census/census/countsim/internal/how/sample/portable"
 	"github.com/census/census/countsim/internal/vec"
 )
 
@@ -90,20 +91,11 @@ func (w *Watch) See(index int, count, variance float64) {
 // is mostly growth or decay, in which each factor of e does the harm of a radian.
 func (w *Watch) swing(from, to point) {
 	c, time := w.control, to.time-from.time
-	factors := logarithm(max(from.count, to.count) / min(from.count, to.count))
+	factors := portable.Log(max(from.count, to.count) / min(from.count, to.count))
 	speed := math.Sqrt(math.Pi*math.Pi+float64(factors*factors)) / time
 	// The fastest of the counts sets the speed, until it has not been heard from for some swings.
 	if c.Swinging() {
 		speed = max(speed, c.Speed/(1+(w.now-w.lastSwing)/(patience*time)))
 	}
 	c.Speed, c.Left, w.lastSwing = speed, max(c.Left, patience*time), w.now
-}
-
-// logarithm is within 1% of math.Log from 1 to 10¹⁵, and the same on every processor.
-func logarithm(x float64) float64 {
-	const roots = 12
-	for range roots {
-		x = math.Sqrt(x)
-	}
-	return (x - 1) * (1 << roots)
 }

@@ -1,0 +1,54 @@
+package run
+
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/engine/drift"
+)
+
+const (
+	// A run that may be exact shortens its leaps, up to mostRefinement times, until it has done
+	// spareWork. The shortening fades as that nears, so it costs about half of it at most.
+	spareWork      = 6e8
+	mostRefinement = 4
+	// swingGain is how much faster than exact engines a leap must be while its errors add up,
+	// and lostGain once they have passed what the tolerance stands for.
+	swingGain = 4
+	lostGain  = 32
+)
+
+// refine sets how much shorter than the tolerance asks leaps are to be for now.
+func (c *chooser) refine() {
+	if c.allowed&Exact != 0 {
+		c.situation.Control.Finer = min(spareWork/c.work, mostRefinement)
+	}
+}
+
+// dearestLeap returns the most that a leap may cost, per interaction, to be chosen over an exact engine.
+func (c *chooser) dearestLeap() float64 {
+	switch control := c.situation.Control; {
+	case control.Swinging() && control.Lost():
+		return c.exactCost / lostGain
+	case control.Swinging():
+		return c.exactCost / swingGain
+	case !c.leapt():
+		return c.exactCost / firstLeapGain
+	}
+	return math.Inf(1)
+}
+
+// warnOfDrift says so in the result if the leaps have not held their error.
+func (c *chooser) warnOfDrift() {
+	if c.situation.Control.Lost() {
+		c.situation.Warn("the counts oscillate for so long that the errors of the leaps add up, and an amplitude " +
+			"or a conserved quantity may be off by more than 1%%: use the exact engine, or a shorter time")
+	}
+}
+
+// expectSwings takes over what a pilot saw of swinging counts, so that a run
+// whose leaps would soon be too short to pay does not begin with them.
+func (c *chooser) expectSwings(seen *drift.Control) {
+	if own := c.situation.Control; seen != nil && seen.Swinging() && !c.leapt() {
+		own.Speed, own.Left, own.Travel, own.Memory = seen.Speed, seen.Left, seen.Travel, seen.Memory
+	}
+}

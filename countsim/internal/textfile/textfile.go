@@ -16,6 +16,8 @@ import (
 // ErrCodePage marks text in a legacy code page, which no file names and so cannot be decoded for sure.
 var ErrCodePage = errors.New("it is not UTF-8 or UTF-16: save the file as UTF-8")
 
+var errNotText = errors.New("it is not a text file: save it as plain text in UTF-8")
+
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Decode returns the text of a file in UTF-8, UTF-16 or UTF-32, without
@@ -32,7 +34,7 @@ func Decode(data []byte) (string, error) {
 		data = decoded
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("it is not a text file: save it as plain text in UTF-8")
+		return "", errNotText
 	}
 	text := lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(data), "\uFEFF"), "\x1a"))
 	number := 0

@@ -4,39 +4,38 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/trialfile"
 )
 
 const (
-	fileFormat = 1
-	// formatColumn comes last, so that a row which was cut short can be told from a whole one.
-	formatColumn = "format"
-	passedPrefix = "passed_"
+	// Format 2 has columns that are part of a curve, so a reader of format 1 would average different trials.
+	fileFormat                = 2
+	passedPrefix, countPrefix = "passed_", "count_"
 	// The first columns are required; a file without the others can be read, but not resumed.
-	requiredColumns = 8
+	requiredColumns  = 8
+	warningSeparator = " | "
 )
 
 // column ties a column of the file to a field of Trial. An empty cell is never read.
 type column struct {
 	name  string
 	write func(*Trial) string
-	read  func(t *Trial, cell string, numbers notation) error
+	read  func(t *Trial, cell string, reader *trialReader) error
 }
 
-var fixedColumns = []column{
+var firstColumns = []column{
 	textColumn("protocol", func(t *Trial) *string { return &t.Protocol }),
-	wholeColumn("n", 2, countsim.MaxN, func(t *Trial) *int64 { return &t.N }),
-	wholeColumn("trial", 0, 1<<31-1, func(t *Trial) *int { return &t.Number }),
-	wholeColumn("seed", 0, 1<<64-1, func(t *Trial) *uint64 { return &t.Seed }),
+	wholeColumn("n", countsim.MaxN, func(t *Trial) *int64 { return &t.N }),
+	wholeColumn("trial", 1<<31-1, func(t *Trial) *int { return &t.Number }),
+	wholeColumn("seed", 1<<64-1, func(t *Trial) *uint64 { return &t.Seed }),
 	truthColumn("exact", func(t *Trial) *bool { return &t.Exact }),
-	{"time", func(t *Trial) string { return formatNumber(t.Time) }, func(t *Trial, cell string, numbers notation) (err error) {
-		t.Time, err = numbers.real(cell)
-		return err
-	}},
+	realColumn("time", formatNumber, func(t *Trial) *float64 { return &t.Time }),
 	choiceColumn("stop", func(t *Trial) *countsim.StopReason { return &t.Stop }, countsim.Converged, countsim.Silent, countsim.TimeLimit),
 	textColumn("output", func(t *Trial) *string { return &t.Output }),
 
@@ -48,59 +47,104 @@ var fixedColumns = []column{
 	textColumn("init", func(t *Trial) *string { return &t.Start }),
 	textColumn("until", func(t *Trial) *string { return &t.Until }),
 	choiceColumn("engine", func(t *Trial) *countsim.Engine { return &t.Engine }, countsim.Auto, countsim.Exact, countsim.Leap),
-	optionalColumn("tolerance", func(t *Trial) *float64 { return &t.Tolerance }),
-	optionalColumn("max_time", func(t *Trial) *float64 { return &t.MaxTime }),
-	wholeColumn("sweep_seed", 0, 1<<64-1, func(t *Trial) *uint64 { return &t.SweepSeed }),
-	textColumn("fingerprint", func(t *Trial) *string { return &t.fingerprint }),
+	realColumn("tolerance", optionalNumber, func(t *Trial) *float64 { return &t.Tolerance }),
+	realColumn("max_time", optionalNumber, func(t *Trial) *float64 { return &t.MaxTime }),
+	wholeColumn("sweep_seed", 1<<64-1, func(t *Trial) *uint64 { return &t.SweepSeed }),
+	textColumn("fingerprint", func(t *Trial) *string { return &t.details().fingerprint }),
 	textColumn("release", func(t *Trial) *string { return &t.Release }),
 }
 
-var lastColumn = column{formatColumn, func(*Trial) string { return strconv.Itoa(fileFormat) }, func(_ *Trial, cell string, numbers notation) error {
-	format, err := numbers.whole(cell)
-	if err == nil && format != fileFormat {
-		return fmt.Errorf("this release of census reads format %d only: install a later one", fileFormat)
-	}
-	return err
-}}
+// laterColumns came with format 2. Each is written only if some trial has something to put in it.
+var laterColumns = []column{
+	{"engines", func(t *Trial) string { return strings.Join(t.Engines, "+") }, readEngines},
+	{"states", func(t *Trial) string { return optionalNumber(float64(t.States)) }, wholeColumn("states", 1<<62, func(t *Trial) *int64 { return &t.States }).read},
+	textColumn("warnings", func(t *Trial) *string { return &t.details().warnings }),
+}
 
-// columnsFor returns the columns that hold all that the trials have.
-func columnsFor(trials []Trial) []column {
-	milestones, notes := map[string]float64{}, map[string]string{}
-	for _, t := range trials {
-		maps.Copy(milestones, t.Passed)
-		maps.Copy(notes, t.notes)
+// The format is read before the other cells, by [trialReader.format].
+var formatColumn = column{
+	trialfile.FormatColumn, func(*Trial) string { return strconv.Itoa(fileFormat) }, func(*Trial, string, *trialReader) error { return nil },
+}
+
+// columnSet is the columns that some trials need.
+type columnSet struct {
+	later, milestones, species, notes map[string]bool
+}
+
+func newColumnSet() *columnSet {
+	return &columnSet{map[string]bool{}, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+}
+
+// admit makes room for all that a trial has, and reports whether that took a new column.
+func (s *columnSet) admit(t *Trial) (grew bool) {
+	need := func(names map[string]bool, name string) {
+		if !names[name] {
+			names[name], grew = true, true
+		}
 	}
-	columns := slices.Clone(fixedColumns)
-	for _, name := range slices.Sorted(maps.Keys(milestones)) {
-		columns = append(columns, milestoneColumn(name))
+	for _, c := range laterColumns {
+		if !s.later[c.name] && c.write(t) != "" {
+			need(s.later, c.name)
+		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(notes)) {
-		columns = append(columns, noteColumn(name))
+	for name := range t.Passed {
+		need(s.milestones, name)
 	}
-	return append(columns, lastColumn)
+	for name := range t.counts.all {
+		need(s.species, name)
+	}
+	for name := range t.details().notes.all {
+		need(s.notes, name)
+	}
+	return grew
+}
+
+func (s *columnSet) columns() []column {
+	columns := slices.Clone(firstColumns)
+	add := func(names map[string]bool, columnOf func(string) column) {
+		for _, name := range slices.Sorted(maps.Keys(names)) {
+			columns = append(columns, columnOf(name))
+		}
+	}
+	add(s.later, columnCalled)
+	add(s.milestones, milestoneColumn)
+	add(s.species, countColumn)
+	add(s.notes, noteColumn)
+	return append(columns, formatColumn)
 }
 
 // columnCalled returns the column of a header cell, however a spreadsheet has spelt it.
 func columnCalled(name string) column {
-	plain := strings.ReplaceAll(strings.ToLower(name), " ", "_")
-	if i := slices.IndexFunc(fixedColumns, func(c column) bool { return c.name == plain }); i >= 0 {
-		return fixedColumns[i]
+	plain := trialfile.PlainName(name)
+	for _, c := range slices.Concat(firstColumns, laterColumns, []column{formatColumn}) {
+		if c.name == plain {
+			return c
+		}
 	}
-	if plain == formatColumn {
-		return lastColumn
-	}
-	if strings.HasPrefix(plain, passedPrefix) {
+	switch {
+	case strings.HasPrefix(plain, passedPrefix):
 		return milestoneColumn(name[len(passedPrefix):])
+	case strings.HasPrefix(plain, countPrefix):
+		return countColumn(name[len(countPrefix):])
 	}
 	return noteColumn(name)
 }
 
-func appendCells(data []byte, columns []column, cell func(column) string) []byte {
-	cells := make([]string, len(columns))
-	for i, c := range columns {
-		cells[i] = cell(c)
+// columnOfFormat1 is columnCalled for a row of format 1, in which a later column's name can only be the user's own.
+func columnOfFormat1(name string) column {
+	c := columnCalled(name)
+	if strings.HasPrefix(c.name, countPrefix) || slices.ContainsFunc(laterColumns, func(later column) bool { return later.name == c.name }) {
+		return noteColumn("my_" + name)
 	}
-	return appendRow(data, cells)
+	return c
+}
+
+func appendCells(data []byte, columns []column, cell func(column) string) []byte {
+	cells := make([]string, 0, 64) // small enough to stay on the stack
+	for _, c := range columns {
+		cells = append(cells, cell(c))
+	}
+	return trialfile.AppendRow(data, cells)
 }
 
 func appendHeader(data []byte, columns []column) []byte {
@@ -112,39 +156,38 @@ func appendTrial(data []byte, columns []column, t *Trial) []byte {
 }
 
 func textColumn(name string, field func(*Trial) *string) column {
-	return column{name, func(t *Trial) string { return *field(t) }, func(t *Trial, cell string, _ notation) error {
-		*field(t) = cell
+	return column{name, func(t *Trial) string { return *field(t) }, func(t *Trial, cell string, reader *trialReader) error {
+		*field(t) = reader.share(cell)
 		return nil
 	}}
 }
 
 func choiceColumn[T ~string](name string, field func(*Trial) *T, choices ...T) column {
-	return column{name, func(t *Trial) string { return string(*field(t)) }, func(t *Trial, cell string, _ notation) error {
-		if *field(t) = T(strings.ToLower(cell)); !slices.Contains(choices, *field(t)) {
+	return column{name, func(t *Trial) string { return string(*field(t)) }, func(t *Trial, cell string, _ *trialReader) error {
+		i := slices.Index(choices, T(strings.ToLower(cell)))
+		if i < 0 {
 			return fmt.Errorf("it must be one of %q", choices)
 		}
+		*field(t) = choices[i]
 		return nil
 	}}
 }
-
-// Spreadsheets translate true and false.
-var (
-	trueWords  = strings.Fields("true t 1 yes wahr vrai verdadero vero verdadeiro waar sant sand sann tosi prawda pravda igaz истина")
-	falseWords = strings.Fields("false f 0 no falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis ложь")
-)
 
 // truthColumn writes TRUE and FALSE, the one spelling that both R and pandas take for truth values.
 func truthColumn(name string, field func(*Trial) *bool) column {
-	return column{name, func(t *Trial) string { return strings.ToUpper(strconv.FormatBool(*field(t))) }, func(t *Trial, cell string, _ notation) error {
-		word := strings.ToLower(cell)
-		if *field(t) = slices.Contains(trueWords, word); !*field(t) && !slices.Contains(falseWords, word) {
-			return errors.New("it must be TRUE or FALSE")
+	write := func(t *Trial) string {
+		if *field(t) {
+			return "TRUE"
 		}
-		return nil
+		return "FALSE"
+	}
+	return column{name, write, func(t *Trial, cell string, _ *trialReader) (err error) {
+		*field(t), err = trialfile.Truth(cell)
+		return err
 	}}
 }
 
-func wholeColumn[T int | int64 | uint64](name string, least, most uint64, field func(*Trial) *T) column {
+func wholeColumn[T int | int64 | uint64](name string, most uint64, field func(*Trial) *T) column {
 	write := func(t *Trial) string {
 		digits := strconv.FormatUint(uint64(*field(t)), 10)
 		if name == "sweep_seed" && uint64(*field(t)) >= seedRange {
@@ -153,10 +196,10 @@ func wholeColumn[T int | int64 | uint64](name string, least, most uint64, field 
 		}
 		return digits
 	}
-	return column{name, write, func(t *Trial, cell string, numbers notation) error {
-		value, err := numbers.whole(cell)
-		if err == nil && (value < least || value > most) {
-			return fmt.Errorf("it must be from %d to %d", least, most)
+	return column{name, write, func(t *Trial, cell string, reader *trialReader) error {
+		value, err := reader.numbers.Whole(cell)
+		if err == nil && value > most {
+			return fmt.Errorf("it must be at most %d", most)
 		}
 		*field(t) = T(value)
 		return err
@@ -170,9 +213,9 @@ func optionalNumber(x float64) string {
 	return formatNumber(x)
 }
 
-func optionalColumn(name string, field func(*Trial) *float64) column {
-	return column{name, func(t *Trial) string { return optionalNumber(*field(t)) }, func(t *Trial, cell string, numbers notation) (err error) {
-		*field(t), err = numbers.real(cell)
+func realColumn(name string, format func(float64) string, field func(*Trial) *float64) column {
+	return column{name, func(t *Trial) string { return format(*field(t)) }, func(t *Trial, cell string, reader *trialReader) (err error) {
+		*field(t), err = reader.numbers.Real(cell)
 		return err
 	}}
 }
@@ -184,31 +227,48 @@ func milestoneColumn(milestone string) column {
 		}
 		return ""
 	}
-	return column{passedPrefix + milestone, write, func(t *Trial, cell string, numbers notation) error {
-		at, err := numbers.real(cell)
+	return column{passedPrefix + milestone, write, func(t *Trial, cell string, reader *trialReader) error {
+		at, err := reader.numbers.Real(cell)
 		t.pass(milestone, at)
 		return err
 	}}
 }
 
-func noteColumn(name string) column {
-	return column{name, func(t *Trial) string { return t.notes[name] }, func(t *Trial, cell string, _ notation) error {
-		if t.notes == nil {
-			t.notes = map[string]string{}
+func countColumn(species string) column {
+	return column{countPrefix + species, func(t *Trial) string { return t.counts.get(species) }, func(_ *Trial, cell string, reader *trialReader) error {
+		count, err := reader.numbers.Whole(cell)
+		if err == nil && count >= 1<<63 {
+			return errors.New("it is too large")
 		}
-		t.notes[name] = cell
+		reader.counts = appendCount(reader.counts, species, int64(count))
+		return err
+	}}
+}
+
+func noteColumn(name string) column {
+	return column{name, func(t *Trial) string { return t.details().notes.get(name) }, func(t *Trial, cell string, _ *trialReader) error {
+		t.details().notes += namedCells(name + "\n" + cell + "\n")
 		return nil
 	}}
 }
 
+func readEngines(t *Trial, cell string, reader *trialReader) error {
+	if reader.engines[cell] == nil {
+		cell = strings.Clone(cell)
+		reader.engines[cell] = strings.Split(cell, "+")
+	}
+	t.Engines = reader.engines[cell]
+	return nil
+}
+
 // readParams reads "C=200 c=10". A name may have spaces in it.
-func readParams(t *Trial, cell string, _ notation) error {
+func readParams(t *Trial, cell string, reader *trialReader) error {
 	t.Params = map[string]float64{}
-	for cell != "" {
+	for cell = reader.share(cell); cell != ""; {
 		name, rest, _ := strings.Cut(cell, "=")
 		number, rest, _ := strings.Cut(rest, " ")
 		value, err := strconv.ParseFloat(strings.Replace(number, ",", ".", 1), 64)
-		if err != nil {
+		if err != nil || math.IsNaN(value) {
 			return errors.New("it must look like C=200 c=10")
 		}
 		t.Params[strings.TrimSpace(name)], cell = value, rest

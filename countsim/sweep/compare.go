@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +17,8 @@ import (
 // Comparison is the measured error of the leap engine.
 type Comparison struct {
 	Differences []Difference
+	// Warnings are those of all its trials, as in [Results.Warnings].
+	Warnings []string
 }
 
 // Difference is the error of one quantity, for one curve, size and tolerance.
@@ -61,22 +62,22 @@ func Compare(ctx context.Context, plan Plan, tolerances ...float64) (*Comparison
 		plans = append(plans, leap)
 	}
 	curves := make([][]Curve, len(plans))
-	stored := 0
+	stored, all := 0, new(Results)
 	for i, part := range plans {
 		before := stored
 		if plan.Progress != nil {
 			part.Progress = func(p Progress) {
 				stored = before + p.Stored
-				plan.Progress(Progress{i*p.Total + p.Done, len(plans) * p.Total, stored, (float64(i) + p.Fraction) / float64(len(plans)), p.Job})
+				plan.Progress(Progress{i*p.Total + p.Done, len(plans) * p.Total, stored, (float64(i) + p.Fraction) / float64(len(plans)), p.Job, p.Warnings})
 			}
 		}
 		results, err := Run(ctx, part)
 		if err != nil {
 			return nil, err
 		}
-		curves[i] = results.Curves()
+		curves[i], all.Trials = results.curvesToRead(), append(all.Trials, results.Trials...)
 	}
-	comparison := new(Comparison)
+	comparison := &Comparison{Warnings: all.Warnings()}
 	for c, curve := range curves[0] {
 		for p, exact := range curve.Points {
 			for i := 1; i < len(plans); i++ {
@@ -154,10 +155,10 @@ func (p Point) outcomes() map[string]int {
 func commonOutcomes(a, b map[string]int) []string {
 	const most = 8
 	all := maps.Clone(a)
-	maps.Copy(all, b)
-	names := slices.Sorted(maps.Keys(all))
-	slices.SortStableFunc(names, func(x, y string) int { return a[y] + b[y] - a[x] - b[x] })
-	return slices.Sorted(slices.Values(names[:min(most, len(names))]))
+	for name, count := range b {
+		all[name] += count
+	}
+	return commonest(all, most)
 }
 
 // Table has a row for each difference.

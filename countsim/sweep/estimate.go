@@ -42,6 +42,14 @@ func meanAndSD(values []float64) (mean, sd float64) {
 	return mean, sd
 }
 
+// meanWithInterval is for values that cannot be negative.
+func meanWithInterval(values []float64) (mean Estimate, sd float64) {
+	value, sd := meanAndSD(values)
+	mean = around(value, student(len(values)-1)*sd/math.Sqrt(float64(len(values))))
+	mean.Low = max(mean.Low, 0)
+	return mean, sd
+}
+
 // share is the Clopper–Pearson interval, which holds its level at 0 and 100% too.
 func share(hits, total int) Estimate {
 	if total == 0 {

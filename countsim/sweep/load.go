@@ -1,239 +1,199 @@
 package sweep
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/csv"
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/census/census/countsim"
-	"github.com/census/census/countsim/internal/textfile"
+	"github.com/census/census/countsim/internal/trialfile"
 )
 
 // Load reads the file of a sweep, which may be under way, cut short, or saved
 // again by a spreadsheet, pandas or R.
 func Load(path string) (*Results, error) {
-	data, err := os.ReadFile(path)
+	trials, _, err := readFile(path)
 	if err != nil {
 		return nil, err
 	}
-	trials, _, err := parseFile(withoutTornRow(data))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	slices.SortFunc(trials, compareTrials)
 	return &Results{Trials: trials}, nil
 }
 
-// withoutTornRow drops what a crash or a full disk left of the last row of a file that census wrote.
-func withoutTornRow(data []byte) []byte {
-	header, _, _ := bytes.Cut(data, []byte("\n"))
-	if !bytes.HasPrefix(header, []byte("protocol,n,")) || !bytes.HasSuffix(header, []byte(","+formatColumn)) || len(header) == len(data) {
-		return data
-	}
-	end := bytes.LastIndexByte(data, '\n') + 1
-	names, _ := csv.NewReader(bytes.NewReader(header)).Read()
-	cells, err := csv.NewReader(bytes.NewReader(data[end:])).Read()
-	if err == nil && len(cells) >= len(names) && cells[len(cells)-1] != "" {
-		return data
-	}
-	return data[:end]
+func readFile(path string) (trials []Trial, titled bool, err error) {
+	err = trialfile.View(path, func(contents *io.SectionReader) error {
+		if trials, titled, err = readTrials(contents); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		return nil
+	})
+	return trials, titled, err
 }
 
-// sheet is a file cut into cells.
-type sheet struct {
-	separator rune
-	columns   []column
-	rows      []row
-	titled    bool // there is text above the header
-}
-
-type row struct {
-	line  int
-	cells []string
-}
-
-func parseFile(data []byte) (trials []Trial, titled bool, err error) {
-	text, err := textfile.Decode(data)
+// readTrials returns a file's trials in order, each once, and whether there is text above its header.
+func readTrials(contents *io.SectionReader) (trials []Trial, titled bool, err error) {
+	sheet, err := trialfile.Read(contents)
 	if err != nil {
 		return nil, false, err
 	}
-	s, err := readSheet(text)
-	if err != nil {
-		return nil, false, err
+	reader := &trialReader{numbers: sheet.Numbers, texts: map[string]string{}, engines: map[string][]string{}, details: map[details]*details{}}
+	if err := reader.takeHeader(sheet.Header()); err != nil {
+		return nil, false, fmt.Errorf("line %d: %w", sheet.Header().Line, err)
 	}
-	numbers := s.notation()
-	type place struct{ line, index int }
-	seen := map[trialKey]place{}
-	for _, r := range s.rows {
-		t, err := s.trial(r, numbers)
-		if err != nil {
-			return nil, false, fmt.Errorf("line %d: %w", r.line, err)
-		}
-		key := t.key()
-		first, twice := seen[key]
-		if !twice {
-			seen[key], trials = place{r.line, len(trials)}, append(trials, t)
-		} else if other := trials[first.index]; other.Seed != t.Seed || other.Time != t.Time || other.Stop != t.Stop {
-			return nil, false, fmt.Errorf("lines %d and %d are both trial %d of %s at n = %d, and differ: keep different sweeps in different files",
-				first.line, r.line, t.Number, t.Label, t.N)
-		}
+	trials = make([]Trial, 0, sheet.MostRows())
+	err = sheet.Rows(func(row *trialfile.Row) error {
+		trials = append(trials, Trial{TimeUnit: countsim.ParallelTime, line: int32(row.Line)})
+		return reader.read(row, &trials[len(trials)-1])
+	})
+	if err == nil {
+		trials, err = sortOut(trials)
 	}
-	return trials, s.titled, nil
+	return trials, sheet.Titled, err
 }
 
-func readSheet(text string) (*sheet, error) {
-	s := new(sheet)
-	lines := strings.SplitAfter(text, "\n")
-	above := slices.IndexFunc(lines, s.takeHeader)
-	if above < 0 {
-		return nil, errors.New("it is not the file of a sweep: no line is a header with protocol,n,trial,seed,exact,time,stop,output")
-	}
-	for _, line := range lines[:above] {
-		s.titled = s.titled || strings.Trim(line, ",;\t\n\" ") != "" && !strings.HasPrefix(strings.Trim(line, `"`), "sep=")
-	}
-	if err := s.checkHeader(); err != nil {
-		return nil, fmt.Errorf("line %d: %w", above+1, err)
-	}
-	reader := s.reader(strings.Join(lines[above+1:], ""))
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return s, nil
+// sortOut sorts trials and drops the copies, which must agree with the first.
+func sortOut(trials []Trial) ([]Trial, error) {
+	slices.SortFunc(trials, func(a, b Trial) int {
+		if order := compareTrials(a, b); order != 0 {
+			return order
 		}
-		if err != nil {
-			return nil, err
-		}
-		line, _ := reader.FieldPos(0)
-		for i, cell := range cells {
-			cells[i] = unguard(oneLine(cell))
-		}
-		// A second header is what joining two files leaves.
-		isHeader := slices.EqualFunc(cells, s.columns, func(cell string, c column) bool { return strings.EqualFold(cell, c.name) })
-		if !isHeader && slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {
-			s.rows = append(s.rows, row{above + 1 + line, cells})
+		return int(a.line - b.line)
+	})
+	kept := trials[:0]
+	for i := range trials {
+		t := &trials[i]
+		if len(kept) == 0 || compareTrials(kept[len(kept)-1], *t) != 0 {
+			kept = append(kept, *t)
+		} else if first := &kept[len(kept)-1]; !sameOutcome(first, t) {
+			both := "two trials"
+			if t.line > 0 {
+				both = fmt.Sprintf("lines %d and %d", first.line, t.line)
+			}
+			return nil, fmt.Errorf("%s are both trial %d of %s at n = %d, and differ: keep different sweeps in different files", both, t.Number, t.curve(), t.N)
 		}
 	}
+	for i := range kept {
+		kept[i].line = 0
+	}
+	return kept, nil
 }
 
-func (s *sheet) reader(text string) *csv.Reader {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = s.separator, -1, true
-	reader.TrimLeadingSpace = s.separator != '\t'
-	return reader
+func sameOutcome(a, b *Trial) bool { return a.Seed == b.Seed && a.Time == b.Time && a.Stop == b.Stop }
+
+// trialReader makes trials of rows. They share what they have in common, as a file may have a million.
+type trialReader struct {
+	numbers trialfile.Notation
+
+	header                                     *trialfile.Header
+	columns                                    [fileFormat + 1][]column // by the row's format
+	nAt, seedAt, stopAt, sweepSeedAt, formatAt int
+
+	texts   map[string]string
+	engines map[string][]string
+	details map[details]*details
+	last    Trial
+
+	// These gather the cells of the row being read.
+	ownDetails details
+	counts     []byte
 }
 
-// takeHeader reports whether the line is a header, and if so takes its separator and columns.
-func (s *sheet) takeHeader(line string) bool {
-	if !strings.Contains(strings.ToLower(line), "protocol") {
-		return false
-	}
-	for _, s.separator = range ",;\t|" {
-		names, _ := s.reader(line).Read()
-		s.columns = nil
-		for i, name := range names {
-			s.columns = append(s.columns, columnCalled(cmp.Or(unguard(strings.TrimSpace(name)), fmt.Sprint("column ", i+1))))
+// share returns the text without the rest of the line that it was cut from.
+func (r *trialReader) share(text string) string {
+	const mostShared = 1 << 16
+	shared, known := r.texts[text]
+	if !known {
+		if shared = strings.Clone(text); len(r.texts) < mostShared {
+			r.texts[shared] = shared
 		}
-		if s.index("protocol") >= 0 && len(names) > 2 {
-			return true
-		}
 	}
-	return false
+	return shared
 }
 
-func (s *sheet) index(name string) int {
-	return slices.IndexFunc(s.columns, func(c column) bool { return c.name == name })
-}
-
-func (s *sheet) checkHeader() error {
-	for _, c := range fixedColumns[:requiredColumns] {
-		if s.index(c.name) < 0 {
+func (r *trialReader) takeHeader(h *trialfile.Header) error {
+	for _, c := range firstColumns[:requiredColumns] {
+		if h.Index(c.name) < 0 {
 			return fmt.Errorf("the header has no column %q, which the file of a sweep needs", c.name)
 		}
 	}
-	for i, c := range s.columns {
-		if s.index(c.name) != i {
+	var first, latest []column
+	seen := map[string]bool{}
+	for _, name := range h.Names {
+		c := columnCalled(name)
+		if seen[c.name] {
 			return fmt.Errorf("the header has two columns called %q", c.name)
 		}
+		first, latest, seen[c.name] = append(first, columnOfFormat1(name)), append(latest, c), true
 	}
+	r.header, r.columns[1], r.columns[fileFormat] = h, first, latest
+	r.nAt, r.seedAt, r.stopAt = h.Index("n"), h.Index("seed"), h.Index("stop")
+	r.sweepSeedAt, r.formatAt = h.Index("sweep_seed"), h.Index(trialfile.FormatColumn)
 	return nil
 }
 
-func (s *sheet) cell(r row, name string) string {
-	if i := s.index(name); i >= 0 && i < len(r.cells) {
-		return r.cells[i]
-	}
-	return ""
-}
-
-// notation goes by the first number that shows its decimal mark. Any number that disagrees is then refused.
-func (s *sheet) notation() notation {
-	commas := false
-	for _, r := range s.rows {
-		for _, name := range []string{"time", "tolerance", "max_time", "seed", "n"} {
-			if n := notationOf(s.cell(r, name)); n != undecided {
-				return n
-			}
-		}
-		commas = commas || strings.Contains(s.cell(r, "time"), ",")
-	}
+// format comes first: a later one may have changed any other column.
+func (r *trialReader) format(row *trialfile.Row) (int, error) {
+	cell := row.Cell(r.formatAt)
 	switch {
-	case s.separator == ',' && !commas:
-		return decimalPoint
-	case s.separator == ';' && commas:
-		return decimalComma
+	case strings.Trim(row.Cell(r.stopAt), "-") == "":
+		return 0, notWhole("stop")
+	case r.formatAt < 0:
+		return fileFormat, nil
+	case cell == "":
+		return 0, notWhole(trialfile.FormatColumn)
 	}
-	return undecided
+	format, err := r.numbers.Whole(cell)
+	if err == nil && (format < 1 || format > fileFormat) {
+		err = fmt.Errorf("this release of census reads formats 1 to %d only: install a later one", fileFormat)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("its format is %q: %w", cell, err)
+	}
+	return int(format), nil
 }
 
-func (s *sheet) trial(r row, numbers notation) (Trial, error) {
-	t := Trial{TimeUnit: countsim.ParallelTime}
-	if len(r.cells) > len(s.columns) && strings.Join(r.cells[len(s.columns):], "") != "" {
-		return t, fmt.Errorf("it has %d cells, but the header has %d: look for a decimal comma or a stray %q", len(r.cells), len(s.columns), s.separator)
-	}
-	if stop := s.cell(r, "stop"); strings.Trim(stop, "-") == "" {
-		return t, errors.New("it is not a whole trial, as its stop is missing: delete the line")
-	}
-	// The format comes first: a later one may have changed any other column.
-	if format := s.cell(r, formatColumn); format != "" {
-		if err := lastColumn.read(&t, format, numbers); err != nil {
-			return t, fmt.Errorf("its format is %q: %w", format, err)
+func notWhole(column string) error {
+	return fmt.Errorf("it is not a whole trial, as its %s is missing: delete the line", column)
+}
+
+func (r *trialReader) read(row *trialfile.Row, t *Trial) error {
+	if row.Header != r.header {
+		if err := r.takeHeader(row.Header); err != nil {
+			return err
 		}
-	} else if s.index(formatColumn) >= 0 {
-		return t, errors.New("it is not a whole trial, as its format is missing: delete the line")
 	}
-	for i, c := range s.columns {
-		cell := ""
-		if i < len(r.cells) {
-			cell = r.cells[i]
-		}
-		isText := c.name == "protocol" || c.name == "output"
+	format, err := r.format(row)
+	if err != nil {
+		return err
+	}
+	r.ownDetails, r.counts, t.shared = details{}, r.counts[:0], &r.ownDetails
+	for i, c := range r.columns[format] {
 		// R writes NA in an empty cell.
-		if cell == "" || cell == "NA" && !isText {
-			if c.name != "output" && slices.ContainsFunc(fixedColumns[:requiredColumns], func(required column) bool { return required.name == c.name }) {
-				return t, fmt.Errorf("its %s is missing", c.name)
+		if cell := row.Cells[i]; cell != "" && (cell != "NA" || c.name == "protocol" || c.name == "output") {
+			if err := c.read(t, cell, r); err != nil {
+				return fmt.Errorf("its %s is %q: %w", c.name, cell, err)
 			}
-			continue
-		}
-		if err := c.read(&t, cell, numbers); err != nil {
-			return t, fmt.Errorf("its %s is %q: %w", c.name, cell, err)
+		} else if c.name != "output" && slices.ContainsFunc(firstColumns[:requiredColumns], func(required column) bool { return required.name == c.name }) {
+			return fmt.Errorf("its %s is missing", c.name)
 		}
 	}
-	t.Label = t.curve()
-	return t, s.mendRounding(r, &t)
+	if r.details[r.ownDetails] == nil {
+		r.details[r.ownDetails] = new(r.ownDetails)
+	}
+	t.shared, t.counts = r.details[r.ownDetails], namedCells(r.counts)
+	if t.Label = r.last.Label; compareCurves(t, &r.last) != 0 {
+		t.Label = r.share(t.curve())
+		r.last = *t
+	}
+	return r.mendRounding(row, t)
 }
 
 // mendRounding deals with 1.23457E+10. The seed follows from the rest of the row,
 // so it can be restored, and it shows whether an n written like that lost digits.
-func (s *sheet) mendRounding(r row, t *Trial) error {
-	n, seed := s.cell(r, "n"), s.cell(r, "seed")
-	if s.index("sweep_seed") < 0 || !strings.ContainsAny(n+seed, "eE") {
+func (r *trialReader) mendRounding(row *trialfile.Row, t *Trial) error {
+	n, seed := row.Cell(r.nAt), row.Cell(r.seedAt)
+	if r.sweepSeedAt < 0 || !strings.ContainsAny(n, "eE") && !strings.ContainsAny(seed, "eE") {
 		return nil
 	}
 	derived := t.derivedSeed()

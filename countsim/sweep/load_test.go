@@ -3,11 +3,12 @@ package sweep
 import (
 	"encoding/csv"
 	"flag"
+	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +18,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/trialfile"
+	"github.com/census/census/countsim/rules"
 	"github.com/census/census/protocols"
 )
 
@@ -25,6 +28,10 @@ const fixture = "testdata/format1.csv"
 
 func loadText(t *testing.T, text string) (*Results, error) {
 	return Load(overwrite(t, filepath.Join(t.TempDir(), "saved.csv"), text))
+}
+
+func readText(text string) ([]Trial, bool, error) {
+	return readTrials(io.NewSectionReader(strings.NewReader(text), 0, int64(len(text))))
 }
 
 // resave writes a file again with another separator, changing the cells below the header.
@@ -84,42 +91,89 @@ func TestFormat1StillOpens(t *testing.T) {
 			t.Errorf("the seed of %+v is derived differently now, so its file could not grow", trial)
 		}
 		for j, name := range rows[0] {
-			if got := columnCalled(name).write(&trial); got != rows[i+1][j] || trial.notes != nil {
+			if got := columnCalled(name).write(&trial); got != rows[i+1][j] && name != "format" || trial.details().notes != "" {
 				t.Errorf("row %d has %s %q, want %q", i+1, name, got, rows[i+1][j])
 			}
 		}
 	}
 }
 
-// However a catalogue protocol is written, its fingerprint must stay that of release 0.1.0, which wrote this file.
+// However a protocol is written or run, its fingerprint must stay that of the release which wrote these files.
 func TestAnEarlierReleasesFileStillGrows(t *testing.T) {
-	stored, err := os.ReadFile("testdata/catalogue-0.1.0.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	file := filepath.Join(t.TempDir(), "trials.csv")
-	if err := os.WriteFile(file, stored, 0o600); err != nil {
-		t.Fatal(err)
-	}
-	before, err := Load(file)
-	if err != nil {
-		t.Fatal(err)
-	}
-	plan := Plan{Sizes: []int64{101, 200}, Trials: 2, Seed: 1, File: file}
-	for _, curve := range before.Curves() {
-		p, err := protocols.Lookup(curve.Label)
+	for _, name := range []string{"catalogue-0.1.0.csv", "catalogue-0.2.0.csv", "rules-0.2.0.csv"} {
+		file := overwrite(t, filepath.Join(t.TempDir(), name), contents(t, "testdata/"+name))
+		before, err := Load(file)
 		if err != nil {
 			t.Fatal(err)
 		}
-		plan.Protocols = append(plan.Protocols, p)
+		added := 0
+		for _, curve := range before.Curves() {
+			first := curve.Points[0].Trials[0]
+			p, err := protocols.Lookup(first.Protocol)
+			if err != nil {
+				if p, err = rules.Load("testdata/" + first.Protocol + ".rules"); err != nil {
+					t.Fatal(err)
+				}
+			}
+			for name, value := range first.Params {
+				p = p.With(name, value)
+			}
+			plan := Plan{Protocols: []countsim.Protocol{p.From(first.Start)}, Trials: len(curve.Points[0].Trials) + 1, Seed: 1, MaxTime: first.MaxTime, File: file}
+			for _, point := range curve.Points {
+				plan.Sizes, added = append(plan.Sizes, point.N), added+1
+			}
+			if _, progress := mustRun(t, plan); progress.Total-progress.Stored != len(plan.Sizes) {
+				t.Errorf("%s of %s: %+v", curve.Label, name, progress)
+			}
+		}
+		after, err := Load(file)
+		isNew := func(trial Trial) bool { return trial.Release == countsim.Release() }
+		if err != nil || len(after.Trials) != len(before.Trials)+added || !reflect.DeepEqual(slices.DeleteFunc(after.Trials, isNew), before.Trials) {
+			t.Errorf("%s did not keep its trials and gain %d: %v", name, added, err)
+		}
 	}
-	after, err := Run(t.Context(), plan)
-	if err != nil {
-		t.Fatal(err)
+}
+
+func TestAColumnOfTheUsersKeepsItsCellsWhenCensusTakesItsName(t *testing.T) {
+	text := strings.ReplaceAll(strings.Replace(contents(t, "testdata/catalogue-0.2.0.csv"), ",format\n", ",States,format\n", 1), ",1\n", ",many,1\n")
+	plan := Plan{Protocols: []countsim.Protocol{counter(2)}, Sizes: []int64{10}, Trials: 1, File: overwrite(t, filepath.Join(t.TempDir(), "t.csv"), text)}
+	mustRun(t, plan)
+	if _, err := Load(plan.File); err != nil || !strings.Contains(contents(t, plan.File), ",my_States,format\n") || strings.Count(contents(t, plan.File), ",many,2\n") != 15 {
+		t.Errorf("%v in\n%s", err, contents(t, plan.File))
 	}
-	added := func(trial Trial) bool { return trial.Number == 2 }
-	if len(after.Trials) != 60 || !reflect.DeepEqual(slices.DeleteFunc(after.Trials, added), before.Trials) {
-		t.Error("the file did not keep its 30 trials and gain 30")
+}
+
+func TestJoinsFilesWithDifferentColumns(t *testing.T) {
+	plan := smallPlan(t)
+	mustRun(t, plan)
+	if joined, err := loadText(t, contents(t, fixture)+contents(t, plan.File)); err != nil || len(joined.Trials) != 12+6 {
+		t.Errorf("got %v, %v", joined, err)
+	}
+}
+
+// A large file is read in pieces, and must be read as a small one is.
+func TestLargeFile(t *testing.T) {
+	plan := smallPlan(t)
+	plan.Sizes, plan.Trials = []int64{4}, 1000
+	want, _ := mustRun(t, plan)
+	clean := contents(t, plan.File)
+	utf16, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(clean)
+	for i, text := range []string{clean, clean + "rumour,4,1001,17", "\ufeff" + resave(t, clean, ';', german) + "\x1a", strings.ReplaceAll(clean, "\n", "\r"), utf16} {
+		if got, err := loadText(t, text); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("form %d: %v", i, err)
+		}
+	}
+	_, err := loadText(t, clean+"caf\xe9,4\n")
+	wantError(t, err, "line 1002: it is not UTF-8")
+
+	var before, after runtime.MemStats
+	long := clean + strings.Repeat(clean[strings.IndexByte(clean, '\n')+1:], 19)
+	runtime.ReadMemStats(&before)
+	_, _, err = readText(long)
+	runtime.ReadMemStats(&after)
+	// The trial, its line and its map of milestones.
+	if perRow := (after.TotalAlloc - before.TotalAlloc) / 20_000; err != nil || perRow > 900 {
+		t.Errorf("a row took %d bytes: %v", perRow, err)
 	}
 }
 
@@ -157,7 +211,7 @@ func TestDamageIsNamed(t *testing.T) {
 	for message, text := range map[string]string{
 		`no column "stop"`:            strings.Replace(clean, "stop", "halt", 1),
 		`two columns called "n"`:      strings.Replace(clean, "release", "n", 1),
-		`line 2: its format is "2"`:   strings.Replace(clean, ",1\n", ",2\n", 1),
+		`line 2: its format is "3"`:   strings.Replace(clean, ",1\n", ",3\n", 1),
 		"a spreadsheet has rounded":   strings.Replace(clean, ",1000000000,", ",1.1E+09,", 1),
 		"not a whole trial":           clean + "Total,,,,,99\n",
 		"lines 2 and 3 are both":      short + "p,10,1,5,true,2,silent,A\np,10,1,6,true,3,silent,A\n",
@@ -184,7 +238,7 @@ func TestResavedFileGrowsAndKeepsNotes(t *testing.T) {
 		}
 		return german(column, cell)
 	})
-	saved = strings.Replace(strings.Replace(saved, ";1\r\n", ";1;odd one\r\n", 1), "format", "format;remark", 1)
+	saved = strings.Replace(strings.Replace(saved, ";2\r\n", ";2;odd one\r\n", 1), "format", "format;remark", 1)
 	overwrite(t, plan.File, saved)
 	if _, progress := mustRun(t, plan); progress.Stored != 6 || contents(t, plan.File) != saved {
 		t.Errorf("a sweep with nothing to do changed the file, or did not know it: %+v", progress)
@@ -194,7 +248,7 @@ func TestResavedFileGrowsAndKeepsNotes(t *testing.T) {
 	_, err := Run(t.Context(), plan)
 	wantError(t, err, "text above its header")
 	overwrite(t, plan.File, saved)
-	if _, progress := mustRun(t, plan); progress.Stored != 6 || !strings.Contains(contents(t, plan.File), ",odd one,1\n") {
+	if _, progress := mustRun(t, plan); progress.Stored != 6 || !strings.Contains(contents(t, plan.File), ",odd one,2\n") {
 		t.Errorf("after %+v the file is\n%s", progress, contents(t, plan.File))
 	}
 }
@@ -207,31 +261,45 @@ func TestTextSurvivesAndIsNeverAFormula(t *testing.T) {
 	}
 	formula := regexp.MustCompile(`^[\s"]*[=+@-]`)
 	rapid.Check(t, func(t *rapid.T) {
-		text := oneLine(rapid.StringOf(rapid.RuneFrom([]rune("=+-@';,\" \t\n1aé"))).Draw(t, "text"))
-		trial := Trial{Protocol: "p", Label: "p", N: 2, Stop: countsim.Silent, TimeUnit: countsim.ParallelTime, Output: text}
-		columns := columnsFor(nil)
+		text := trialfile.OneLine(rapid.StringOf(rapid.RuneFrom([]rune("=+-@';,\" \t\n1aé"))).Draw(t, "text"))
+		trial := Trial{Protocol: "p", Label: "p", N: 2, Stop: countsim.Silent, TimeUnit: countsim.ParallelTime, Output: text, shared: new(details)}
+		columns := newColumnSet().columns()
 		data := appendTrial(appendHeader(nil, columns), columns, &trial)
-		if got, _, err := parseFile(data); err != nil || !reflect.DeepEqual(got, []Trial{trial}) {
+		if got, _, err := readText(string(data)); err != nil || !reflect.DeepEqual(got, []Trial{trial}) {
 			t.Fatalf("%s was read as %+v, %v", data, got, err)
 		}
 		rows, _ := csv.NewReader(strings.NewReader(string(data))).ReadAll()
 		for _, cell := range append(rows[1], strings.Split(string(data), ";")...) {
-			if formula.MatchString(cell) && !negativeNumber.MatchString(cell) {
+			if formula.MatchString(cell) && !trialfile.IsNegativeNumber(cell) {
 				t.Fatalf("%s has the formula %s", data, cell)
 			}
 		}
 	})
 }
 
-func FuzzParseFile(f *testing.F) {
+// Whatever is accepted must make tables, and come back the same after census has written it.
+func FuzzTrialFile(f *testing.F) {
 	f.Add("protocol;n;trial;seed;exact;time;stop;output;params;passed_x\np;1E+03;1;5;WAHR;2,5;silent;'=A;c=1;1.234,5\n")
+	f.Add("title\nprotocol,n,trial,seed,exact,time,stop,output,engines,states,warnings,count_X,mine,format\np,0,1,5,T,2,time-limit,,a+b,3,w 1 | w 2,7,x,2\np,2,1,5,T,2,silent,A,a,b,c,d,e,1\np,2")
 	f.Fuzz(func(t *testing.T, text string) {
-		trials, _, err := parseFile(withoutTornRow([]byte(text)))
+		trials, _, err := readText(text)
 		if err != nil {
 			return
 		}
-		if table := (&Results{trials}).TimeTable(); len(table.Rows) > len(trials) {
+		results := &Results{trials}
+		_, _, _ = results.Warnings(), results.CountTable(), results.OutcomeTable()
+		if table := results.TimeTable(); len(table.Rows) > len(trials) {
 			t.Errorf("%d trials gave\n%v", len(trials), table)
+		}
+		written := func(trials []Trial) (text string) {
+			for line := range newStore(trials).lines {
+				text += string(line)
+			}
+			return text
+		}
+		first := written(trials)
+		if again, _, err := readText(first); err != nil || len(again) != len(trials) || written(again) != first {
+			t.Errorf("%q was read back as %q: %v", first, written(again), err)
 		}
 	})
 }

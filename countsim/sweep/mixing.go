@@ -7,12 +7,18 @@ import (
 	"slices"
 )
 
-// checkAgainstStore refuses a plan that would mix its trials with different ones.
-func (w *work) checkAgainstStore() error {
+// blanks returns what the trials of each planned point share.
+func (w *work) blanks() map[pointKey]*Trial {
 	planned := map[pointKey]*Trial{}
 	for _, s := range w.setups {
 		planned[s.blank.key().pointKey] = &s.blank
 	}
+	return planned
+}
+
+// checkAgainstStore refuses a plan that would mix its trials with different ones.
+func (w *work) checkAgainstStore() error {
+	planned := w.blanks()
 	var stored []Trial // one for each point
 	for _, t := range w.store.sorted() {
 		point := t.key().pointKey
@@ -21,15 +27,15 @@ func (w *work) checkAgainstStore() error {
 				w.plan.File, t.Number, t.Label, t.N)
 		}
 		if ours := planned[point]; ours != nil {
-			if difference := settingsDifference(&t, ours); difference != "" {
+			if difference := settingsDifference(t, ours); difference != "" {
 				return fmt.Errorf("%s has trials of %s at n = %d %s: repeat their settings, or use another file", w.plan.File, t.Label, t.N, difference)
 			}
-			if t.fingerprint != ours.fingerprint {
+			if t.details().fingerprint != ours.details().fingerprint {
 				return fmt.Errorf("%s has trials of %s at n = %d from other rules or defaults: the protocol has changed since, so use another file", w.plan.File, t.Label, t.N)
 			}
 		}
 		if len(stored) == 0 || stored[len(stored)-1].key().pointKey != point {
-			stored = append(stored, t)
+			stored = append(stored, *t)
 		}
 	}
 	if w.plan.Add {
@@ -70,7 +76,7 @@ func (w *work) checkRulesAtOtherSizes(stored []Trial, planned map[pointKey]*Tria
 			continue
 		}
 		now, err := w.plan.setupsAt(w.setups[i].protocol, t.N)
-		if err != nil || now[0].blank.fingerprint != t.fingerprint {
+		if err != nil || now[0].blank.details().fingerprint != t.details().fingerprint {
 			return fmt.Errorf("%s has trials of %s at n = %d from other rules or defaults: use another file, or extend the curve all the same with --add (Plan.Add)",
 				w.plan.File, t.Label, t.N)
 		}

@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/fingerprint"
 	"github.com/census/census/countsim/internal/run"
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/trialfile"
 )
 
 const maxTrials = 1_000_000
@@ -57,30 +59,33 @@ type Progress struct {
 	Fraction float64
 	// Job is the id of the Slurm job array, or "".
 	Job string
+	// Warnings are those of [Results.Warnings] that are known before any trial has run, a line each.
+	Warnings string
 }
 
 // setup is all that the trials of one point share.
 type setup struct {
 	protocol  countsim.Protocol
 	maxStates int
-	blank     Trial  // without a number, a seed or an outcome
-	stop      string // the name of the model's own stop condition
+	blank     Trial    // without a number, a seed or an outcome
+	stop      string   // the name of the model's own stop condition
+	species   []string // those whose counts are kept
 }
 
-// job is a trial still to be run.
-type job struct {
+// plannedTrial is a trial that may still have to be run.
+type plannedTrial struct {
 	*setup
 	number int
 }
 
-func (j job) trial() Trial {
-	t := j.blank
-	t.Number, t.Params = j.number, maps.Clone(t.Params)
+func (p plannedTrial) begin() Trial {
+	t := p.blank
+	t.Number, t.Params = p.number, maps.Clone(t.Params)
 	t.Seed = t.derivedSeed()
 	return t
 }
 
-func (j job) key() trialKey { return trialKey{pointKey{j.blank.Label, j.blank.N}, j.number} }
+func (p plannedTrial) key() trialKey { return trialKey{pointKey{p.blank.Label, p.blank.N}, p.number} }
 
 // setups checks the whole plan, so that no mistake waits behind hours of work. Small sizes come first.
 func (p Plan) setups() ([]*setup, error) {
@@ -115,11 +120,11 @@ func (p Plan) setups() ([]*setup, error) {
 				return nil, err
 			}
 			for _, s := range some {
-				unused = slices.DeleteFunc(unused, func(name string) bool { return oneLine(name) == s.blank.Until })
+				unused = slices.DeleteFunc(unused, func(name string) bool { return trialfile.OneLine(name) == s.blank.Until })
 				key := s.blank.key().pointKey
 				if twin := seen[key]; twin == nil {
 					setups, seen[key] = append(setups, s), s
-				} else if twin.blank.fingerprint != s.blank.fingerprint {
+				} else if twin.blank.details().fingerprint != s.blank.details().fingerprint {
 					return nil, fmt.Errorf("two different protocols are both called %s: rename one", s.blank.Protocol)
 				}
 			}
@@ -188,10 +193,11 @@ func (p Plan) setupsAt(protocol countsim.Protocol, n int64) ([]*setup, error) {
 	}
 	start := simulation.Result()
 	blank := Trial{
-		Protocol: oneLine(start.Protocol), Start: oneLine(start.Start), N: start.N, SweepSeed: p.Seed,
+		Protocol: trialfile.OneLine(start.Protocol), Start: trialfile.OneLine(start.Start), N: start.N, SweepSeed: p.Seed,
 		Engine: start.Engine, MaxTime: start.MaxTime, Release: start.Release, TimeUnit: start.TimeUnit,
-		fingerprint: fingerprint(population, start.Params, protocol.Info().Summary),
+		shared: &details{fingerprint: fingerprint.Of(population, start.Params, protocol.Info().Summary)},
 	}
+	blank.addWarnings(start.Warnings)
 	if blank.Protocol == "" {
 		return nil, errors.New("a protocol in a sweep needs a name")
 	}
@@ -208,11 +214,12 @@ func (p Plan) setupsAt(protocol countsim.Protocol, n int64) ([]*setup, error) {
 	if len(untils) == 0 {
 		untils = []string{""}
 	}
+	var species []string
 	var setups []*setup
 	for _, until := range untils {
-		blank.Until = oneLine(until)
+		blank.Until = trialfile.OneLine(until)
 		blank.Label = blank.curve()
-		setups = append(setups, &setup{protocol, p.MaxStates, blank, population.Stops[len(population.Stops)-1].Name})
+		setups = append(setups, &setup{protocol, p.MaxStates, blank, population.Stops[len(population.Stops)-1].Name, species})
 	}
 	return setups, nil
 }

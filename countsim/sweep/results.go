@@ -44,22 +44,42 @@ type Point struct {
 
 // Curves groups the trials by Label, in order of appearance, and then by size.
 // Trials in different units of time never share a curve.
-func (r *Results) Curves() []Curve {
+func (r *Results) Curves() []Curve { return r.curves(slices.Clone) }
+
+// curvesToRead is Curves without a copy of the trials, for a caller that keeps and changes nothing.
+func (r *Results) curvesToRead() []Curve {
+	return r.curves(func(trials []Trial) []Trial { return slices.Clip(trials) })
+}
+
+// curves passes each point's first stretch of neighbouring trials through take.
+func (r *Results) curves(take func([]Trial) []Trial) []Curve {
 	type curveKey struct {
 		label string
 		unit  countsim.TimeUnit
 	}
-	var order []curveKey
-	grouped := map[curveKey]map[int64][]Trial{}
-	for _, t := range r.Trials {
+	keyOf := func(t *Trial) curveKey {
 		key := curveKey{t.Label, cmp.Or(t.TimeUnit, countsim.ParallelTime)}
 		if key.label == "" {
 			key.label = t.curve()
 		}
+		return key
+	}
+	var order []curveKey
+	grouped := map[curveKey]map[int64][]Trial{}
+	for rest := r.Trials; len(rest) > 0; {
+		key, n, length := keyOf(&rest[0]), rest[0].N, 1
+		for length < len(rest) && rest[length].N == n && keyOf(&rest[length]) == key {
+			length++
+		}
 		if grouped[key] == nil {
 			order, grouped[key] = append(order, key), map[int64][]Trial{}
 		}
-		grouped[key][t.N] = append(grouped[key][t.N], t)
+		if earlier := grouped[key][n]; earlier == nil {
+			grouped[key][n] = take(rest[:length])
+		} else {
+			grouped[key][n] = append(earlier, rest[:length]...)
+		}
+		rest = rest[length:]
 	}
 	curves := make([]Curve, len(order))
 	for i, key := range order {
@@ -71,6 +91,20 @@ func (r *Results) Curves() []Curve {
 		curves[i] = curve
 	}
 	return curves
+}
+
+const ppsimTime countsim.TimeUnit = "ppsim"
+
+// InPPSimTime returns a copy, for tables and statistics, in which parallel times are
+// interactions / n: half of census's own. Their TimeUnit is then "ppsim". Continuous times stay as they are.
+func (r *Results) InPPSimTime() *Results {
+	trials := slices.Clone(r.Trials)
+	for i := range trials {
+		if t := &trials[i]; cmp.Or(t.TimeUnit, countsim.ParallelTime) == countsim.ParallelTime {
+			t.rescale(0.5, ppsimTime)
+		}
+	}
+	return &Results{Trials: trials}
 }
 
 func newPoint(trials []Trial) Point {
@@ -93,13 +127,23 @@ func newPoint(trials []Trial) Point {
 		}
 	}
 	p.Right, p.FailedOver = share(right, judged), share(failedOver, len(trials)-p.Limited)
-	mean, sd := meanAndSD(p.times())
-	p.MeanAtLeast = mean
-	if p.Limited == 0 {
-		p.Mean, p.SD = around(mean, student(len(trials)-1)*sd/math.Sqrt(float64(len(trials)))), sd
-		p.Mean.Low = max(p.Mean.Low, 0)
+	mean, sd := meanWithInterval(p.times())
+	if p.MeanAtLeast = mean.Value; p.Limited == 0 {
+		p.Mean, p.SD = mean, sd
 	}
 	return p
+}
+
+// Share returns the share of the finished trials that ended with an Output, such as "A":
+// the chance that A wins. The interval is Clopper and Pearson's.
+func (p Point) Share(output string) Estimate {
+	hits := 0
+	for i := range p.Trials {
+		if t := &p.Trials[i]; t.Stop.Finished() && t.Output == output {
+			hits++
+		}
+	}
+	return share(hits, len(p.Trials)-p.Limited)
 }
 
 func (p Point) times() []float64 {
@@ -114,22 +158,41 @@ func (p Point) times() []float64 {
 // median. It interpolates as R and pandas do by default. The interval runs between
 // two of the trials, and assumes nothing about the distribution. A value is NaN
 // if it would rest on a trial that hit the limit, or needs more trials.
-func (p Point) Quantile(q float64) Estimate {
-	count := len(p.Trials)
+func (p Point) Quantile(q float64) Estimate { return p.ranked().quantile(q) }
+
+// ranking is times in rising order, of which the first so many are known to be those of finished trials.
+type ranking struct {
+	times []float64
+	known int
+}
+
+func (p Point) ranked() ranking {
+	firstLimit := math.Inf(1)
+	for i := range p.Trials {
+		if t := &p.Trials[i]; !t.Stop.Finished() {
+			firstLimit = min(firstLimit, t.Time)
+		}
+	}
+	r := ranking{times: p.times()}
+	slices.Sort(r.times)
+	for i := range p.Trials {
+		if t := &p.Trials[i]; t.Stop.Finished() && t.Time <= firstLimit {
+			r.known++
+		}
+	}
+	return r
+}
+
+func (r ranking) quantile(q float64) Estimate {
+	count := len(r.times)
 	if count == 0 || !(q >= 0 && q <= 1) {
 		return unknown
 	}
-	sorted := slices.Clone(p.Trials)
-	slices.SortStableFunc(sorted, func(a, b Trial) int { return cmp.Compare(a.Time, b.Time) })
-	known := slices.IndexFunc(sorted, func(t Trial) bool { return !t.Stop.Finished() })
-	if known < 0 {
-		known = count
-	}
 	at := func(rank int) float64 {
-		if rank < 0 || rank >= known {
+		if rank < 0 || rank >= r.known {
 			return math.NaN()
 		}
-		return sorted[rank].Time
+		return r.times[rank]
 	}
 	position := q * float64(count-1)
 	below, above := at(int(position)), at(int(math.Ceil(position)))

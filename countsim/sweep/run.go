@@ -5,13 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/slurm"
+	"github.com/census/census/countsim/internal/trialfile"
 	"golang.org/x/sync/errgroup"
 )
 
@@ -20,6 +21,9 @@ import (
 //
 // If ctx ends, a trial fails or the disk is full, Run returns the trials that
 // have finished together with the error. The same plan then resumes from its File.
+// After ctx has ended, that error wraps ctx.Err(). In this Run differs from
+// [countsim.Run], which returns no error: an interrupted run is marked as such,
+// but a sweep that lacks its slowest trials would pass for a faster one.
 func Run(ctx context.Context, plan Plan) (*Results, error) {
 	setups, err := plan.setups()
 	if err != nil {
@@ -28,11 +32,15 @@ func Run(ctx context.Context, plan Plan) (*Results, error) {
 	w := &work{plan: plan, setups: setups}
 	for _, s := range setups {
 		for number := 1; number <= plan.Trials; number++ {
-			w.jobs = append(w.jobs, job{s, number})
+			w.planned = append(w.planned, plannedTrial{s, number})
 		}
 	}
-	if folder := os.Getenv(taskVariable); folder != "" && plan.File != "" {
-		return w.actAsTask(ctx, folder)
+	if plan.File != "" {
+		if job, task, err := slurm.Task(); err != nil {
+			return nil, err
+		} else if job != nil {
+			return w.actAsTask(ctx, job, task)
+		}
 	}
 	return w.carryOut(ctx)
 }
@@ -41,9 +49,11 @@ func Run(ctx context.Context, plan Plan) (*Results, error) {
 type work struct {
 	plan     Plan
 	setups   []*setup
-	jobs     []job
+	planned  []plannedTrial
 	store    *store
 	progress Progress
+
+	job *slurm.Job // the one being waited for
 }
 
 func (w *work) carryOut(ctx context.Context) (*Results, error) {
@@ -52,15 +62,15 @@ func (w *work) carryOut(ctx context.Context) (*Results, error) {
 		return nil, err
 	}
 	defer w.store.close()
-	earlier, err := w.collectEarlierTasks(ctx)
+	earlier, err := w.collectEarlierJob(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if err := w.checkAgainstStore(); err != nil {
 		return nil, err
 	}
-	w.progress = Progress{Total: len(w.jobs), Stored: len(w.jobs) - len(w.missing())}
-	w.progress.Done = w.progress.Stored
+	w.progress = Progress{Total: len(w.planned), Stored: len(w.planned) - len(w.missing())}
+	w.progress.Done, w.progress.Warnings = w.progress.Stored, w.firstWarnings()
 	if w.plan.Slurm != nil {
 		err = w.runOnSlurm(ctx, earlier)
 	} else {
@@ -69,14 +79,17 @@ func (w *work) carryOut(ctx context.Context) (*Results, error) {
 	if err == nil {
 		err = w.store.tidy()
 	}
+	if err == nil && w.plan.File != "" {
+		w.clearLeftovers()
+	}
 	return w.results(), err
 }
 
-// missing returns the indexes of the jobs that are not in the store.
+// missing returns the indexes of the planned trials that are not in the store.
 func (w *work) missing() []int {
 	var missing []int
-	for i, j := range w.jobs {
-		if _, stored := w.store.trials[j.key()]; !stored {
+	for i, p := range w.planned {
+		if !w.store.has(p.key()) {
 			missing = append(missing, i)
 		}
 	}
@@ -85,8 +98,14 @@ func (w *work) missing() []int {
 
 func (w *work) results() *Results {
 	results := new(Results)
-	for _, j := range w.jobs {
-		if t, stored := w.store.trials[j.key()]; stored {
+	results.Trials = slices.Grow(results.Trials, min(len(w.planned), len(w.store.trials)))
+	for _, p := range w.planned {
+		if i, stored := w.store.index[p.key()]; stored {
+			t := w.store.trials[i]
+			if t.details().warnings == "" {
+				// The release that ran it may not have known of the doubts about its protocol.
+				t.addWarnings(p.blank.warnings())
+			}
 			results.Trials = append(results.Trials, t)
 		}
 	}
@@ -121,7 +140,7 @@ func (w *work) runHere(ctx context.Context) error {
 	for i := range underWay {
 		workers.Go(func() error {
 			for next := int(taken.Add(1)) - 1; next < len(missing); next = int(taken.Add(1)) - 1 {
-				t, err := w.jobs[missing[next]].run(ctx, &underWay[i])
+				t, err := w.planned[missing[next]].run(ctx, &underWay[i])
 				if err != nil {
 					return err
 				}
@@ -143,7 +162,7 @@ func (w *work) runHere(ctx context.Context) error {
 		case t, open := <-finished:
 			if !open {
 				w.report(0)
-				return w.stopped(cmp.Or(storeErr, runErr))
+				return w.explainStop(cmp.Or(storeErr, runErr))
 			}
 			w.progress.Done++
 			if err := w.store.add(t); err != nil {
@@ -160,15 +179,15 @@ func (w *work) runHere(ctx context.Context) error {
 	}
 }
 
-// stopped words the end of a context for a person.
-func (w *work) stopped(err error) error {
+// explainStop words the end of a context for a person.
+func (w *work) explainStop(err error) error {
 	if !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	message := fmt.Sprintf("interrupted after %d of %d trials", w.progress.Done, w.progress.Total)
 	switch {
-	case w.progress.Job != "":
-		message += fmt.Sprintf(": Slurm job %[1]s goes on; run the same sweep again to collect it, or end it with scancel %[1]s", w.progress.Job)
+	case w.job != nil:
+		message += fmt.Sprintf(": Slurm job %s goes on; run the same sweep again to collect it, or end it with %s", w.job.ID, w.job.HowToCancel())
 	case w.plan.File != "":
 		message += fmt.Sprintf(", which are in %s: run the same sweep again to resume", w.plan.File)
 	}
@@ -183,18 +202,18 @@ type interruption struct {
 func (i interruption) Error() string { return i.message }
 func (i interruption) Unwrap() error { return i.cause }
 
-func (j job) run(ctx context.Context, progress *thousandths) (Trial, error) {
+func (p plannedTrial) run(ctx context.Context, progress *thousandths) (Trial, error) {
 	defer progress.Store(0)
-	t := j.trial()
+	t := p.begin()
 	if ctx.Err() != nil {
 		return t, ctx.Err()
 	}
-	result, err := countsim.Run(ctx, j.protocol, countsim.Settings{
+	result, err := countsim.Run(ctx, p.protocol, countsim.Settings{
 		N: t.N, Seed: t.Seed, Engine: t.Engine, Tolerance: t.Tolerance, Until: t.Until,
-		MaxTime: t.MaxTime, MaxStates: j.maxStates, NoHistory: true,
-		Progress: func(p countsim.Progress) {
-			if p.End > 0 {
-				progress.Store(int32(990 * min(1, p.Time/p.End)))
+		MaxTime: t.MaxTime, MaxStates: p.maxStates, NoHistory: true,
+		Progress: func(now countsim.Progress) {
+			if now.End > 0 {
+				progress.Store(int32(990 * min(1, now.Time/now.End)))
 			}
 		},
 	})
@@ -204,11 +223,18 @@ func (j job) run(ctx context.Context, progress *thousandths) (Trial, error) {
 	if result.Stop == countsim.Interrupted {
 		return t, ctx.Err()
 	}
-	t.Exact, t.Time, t.Stop, t.Reached = result.Exact, result.Time, result.Stop, oneLine(result.Reached)
-	t.Output, t.Verdict, t.FailedOver = oneLine(result.Output), result.Verdict, result.FailedOver
+	t.Exact, t.Time, t.Stop, t.Reached = result.Exact, result.Time, result.Stop, trialfile.OneLine(result.Reached)
+	t.Output, t.Verdict, t.FailedOver = trialfile.OneLine(result.Output), result.Verdict, result.FailedOver
+	t.Engines, t.States = result.Engines, result.States
+	t.addWarnings(result.Warnings)
+	var counts []byte
+	for _, species := range p.species {
+		counts = appendCount(counts, trialfile.OneLine(species), result.Outputs[species])
+	}
+	t.counts = namedCells(counts)
 	for name, at := range result.Passed {
-		if name != j.stop {
-			t.pass(oneLine(name), at)
+		if name != p.stop {
+			t.pass(trialfile.OneLine(name), at)
 		}
 	}
 	return t, nil

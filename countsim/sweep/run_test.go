@@ -3,14 +3,18 @@ package sweep
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
 	"math/big"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/rules"
 )
 
 func informed(s bool) bool { return s }
@@ -208,6 +212,7 @@ func TestRefusesABadPlanBeforeAnyWork(t *testing.T) {
 		"both called counter":      func(p *Plan) { p.Protocols = []countsim.Protocol{counter(2), counter(3)} },
 		"not a regular file":       func(p *Plan) { p.File = filepath.Dir(p.File) },
 		"cannot store trials in":   func(p *Plan) { p.File = filepath.Join(p.File, "x.csv") },
+		"as they are CSV":          func(p *Plan) { p.File += ".PDF" },
 		"Slurm needs a File":       func(p *Plan) { p.Slurm, p.File = new(Slurm), "" },
 		"not the file of a sweep":  func(p *Plan) { p.File = overwrite(t, filepath.Join(t.TempDir(), "x"), "my thesis\n") },
 		"choose from auto, exact,": func(p *Plan) { p.Engine = "fast" },
@@ -261,10 +266,73 @@ func TestFailingTrialNamesItsSeed(t *testing.T) {
 	}
 }
 
-func TestNotebookCannotSubmit(t *testing.T) {
+func TestACellIsNoProgramForATask(t *testing.T) {
 	t.Setenv(cellVariable, formatNumber(float64(os.Getpid())))
+	_, _, err := new(Slurm).program()
+	wantError(t, err, "nb.Slurm")
+}
+
+func TestWarningsAreListedOnceAndSurviveTheFile(t *testing.T) {
+	doubtful := countsim.DefineFamily(countsim.Info{Name: "doubtful"}, func(in countsim.Input) (countsim.Model[int], error) {
+		warnings := []string{"line 1: a | b,\n\"odd\"", "line 2: a | b,\n\"odd\""}
+		if in.N > 10 {
+			warnings = append(warnings, fmt.Sprintf("=%d is many", in.N))
+		}
+		return countsim.Model[int]{Start: countsim.Everyone(0), Rule: countsim.Symmetric(func(int, int) int { return 1 }), Warnings: warnings}, nil
+	})
 	plan := smallPlan(t)
-	plan.Slurm = new(Slurm)
-	_, err := Run(t.Context(), plan)
-	wantError(t, err, "a notebook cannot submit")
+	plan.Protocols, plan.Sizes = append(plan.Protocols, doubtful), []int64{10, 20, 30}
+	want := []string{`doubtful: line 1: a ¦ b, "odd"`, `doubtful: line 2: a ¦ b, "odd"`,
+		"doubtful: =20 is many (6 of 9 trials had this or its like, first doubtful at n = 20)"}
+	fresh, _ := mustRun(t, plan)
+	resumed, _ := mustRun(t, plan)
+	loaded, _ := Load(plan.File)
+	for _, results := range []*Results{fresh, resumed, loaded} {
+		if got := results.Warnings(); !reflect.DeepEqual(got, want) || len(results.Trials[0].Engines) == 0 || results.Trials[0].States != 2 {
+			t.Errorf("got %q and %+v", got, results.Trials[0])
+		}
+	}
+	if others := (&Results{loaded.Trials[9:]}).Warnings(); others != nil {
+		t.Errorf("the other protocol has %q", others)
+	}
+}
+
+func TestSavedSweepIsTheFileThatRunningGives(t *testing.T) {
+	plan := smallPlan(t)
+	stored, _ := mustRun(t, plan)
+	path := filepath.Join(t.TempDir(), "saved.csv")
+	for _, results := range []*Results{{stored.Trials[2:]}, stored.InPPSimTime(), {append(stored.Trials[3:], stored.Trials...)}} {
+		if err := results.Save(path); err != nil {
+			t.Fatal(err)
+		}
+	}
+	wantError(t, (&Results{stored.Trials[1:]}).Save(path), "saving would lose")
+	wantError(t, stored.Save(overwrite(t, path+".txt", "my thesis")), "not the file of a sweep")
+	wantError(t, stored.Save(path+".pdf"), "nb.Plot")
+	wantError(t, (&Results{[]Trial{{}}}).Save(path), "needs a Protocol")
+	if contents(t, path) != contents(t, plan.File) {
+		t.Errorf("saved\n%s", contents(t, path))
+	}
+}
+
+// A voter wins with the share that it starts with.
+func TestChanceOfWinningAgainstTheStartingBias(t *testing.T) {
+	voter, err := rules.Parse("voter", "A, B -> A, A\nB, A -> B, B")
+	if err != nil {
+		t.Fatal(err)
+	}
+	results, _ := mustRun(t, Plan{
+		Protocols: []countsim.Protocol{voter.From("A=x%,B=rest")}, Params: map[string][]float64{"x": {20, 70}}, Sizes: []int64{10}, Trials: 500,
+	})
+	table, halved := results.OutcomeTable(), results.InPPSimTime().Curves()
+	for i, curve := range results.Curves() {
+		p := curve.Points[0]
+		wins, want := p.Share("A"), p.Trials[0].Params["x"]/100
+		if math.Abs(wins.Value-want) > 0.07 || table.Rows[i][slices.Index(table.Header, "A wins (%)")] != rounded(100*wins.Value, 4) {
+			t.Errorf("%s: A wins %v in\n%v", curve.Label, wins, table)
+		}
+		if halved[i].Points[0].Mean.Value != p.Mean.Value/2 || halved[i].TimeUnit != "ppsim" {
+			t.Errorf("in ppsim's time the mean %v is %v", p.Mean, halved[i].Points[0].Mean)
+		}
+	}
 }

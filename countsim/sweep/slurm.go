@@ -1,17 +1,20 @@
 package sweep
 
 import (
-	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
+
+	"github.com/census/census/countsim/internal/slurm"
+	"github.com/census/census/countsim/internal/trialfile"
 )
 
 // Slurm runs a sweep as one job array of [Plan.Workers] tasks, with a core each.
@@ -21,173 +24,284 @@ import (
 //
 // Each task is a copy of the calling program, with the same arguments and working
 // folder: it runs up to this call of Run, does its share and exits. So any protocol
-// works, but the program must build the same Plan each time, and cannot be a
-// notebook. In a task, an earlier Run with a File only returns what that has.
+// works, but the program must build the same Plan each time. In a task, an earlier
+// Run with a File only returns what that has. A notebook uses nb.Slurm.
 type Slurm struct {
 	// Partition, Time and Memory are sbatch's --partition, --time and --mem, for each task.
 	Partition, Time, Memory string
-	// Args are further options for sbatch, such as "--account=physics".
+	// Args are further options for sbatch, such as "--account=physics". Of --array only a limit such as %2 counts.
 	Args []string
+	// Program, if not nil, makes the executable that the tasks run, with no arguments, in place of the calling one.
+	Program func() (path string, err error)
 }
 
 const (
 	defaultTasks = 64
+	folderEnding = ".tasks"
+	skippedNote  = "skipped a sweep that is not the submitted one"
 	// cellVariable has the id of the process that runs a notebook's cells, which is no program that a task could start.
 	cellVariable = "CENSUS_CELL"
 )
 
-// collectEarlierTasks merges what an earlier job has finished. It returns that job's submission if it is still in the queue.
-func (w *work) collectEarlierTasks(ctx context.Context) (*submission, error) {
+func (s *Slurm) options() []string {
+	if s == nil {
+		return nil
+	}
+	var options []string
+	for _, option := range [][2]string{{"--partition=", s.Partition}, {"--time=", s.Time}, {"--mem=", s.Memory}} {
+		if option[1] != "" {
+			options = append(options, option[0]+option[1])
+		}
+	}
+	return append(options, s.Args...)
+}
+
+func (s *Slurm) program() (path string, arguments []string, err error) {
+	switch {
+	case s.Program != nil:
+		path, err = s.Program()
+		return path, nil, err
+	case os.Getenv(cellVariable) == strconv.Itoa(os.Getpid()):
+		return "", nil, errors.New("a notebook is no program that a task could run: submit with nb.Sweep and nb.Slurm")
+	}
+	path, err = os.Executable()
+	return path, os.Args[1:], err
+}
+
+// digest identifies the plan's trials and their order.
+func (w *work) digest() string {
+	hash := sha256.New()
+	fmt.Fprintln(hash, w.plan.Trials, filepath.Base(w.plan.File))
+	for _, s := range w.setups {
+		t := s.blank
+		fmt.Fprintln(hash, t.Label, t.N, t.SweepSeed, t.Engine, t.Tolerance, t.MaxTime, t.details().fingerprint)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+func (w *work) jobFolder() string { return w.store.file.Path + folderEnding }
+
+// collectEarlierJob merges what an earlier job has finished. It returns that job if it is still in the queue.
+func (w *work) collectEarlierJob(ctx context.Context) (*collector, error) {
 	if w.plan.File == "" {
 		return nil, nil
 	}
-	earlier, err := readSubmission(w.store.path + folderEnding)
-	if earlier == nil {
+	job, err := slurm.Find(w.jobFolder())
+	if err != nil {
 		return nil, err
 	}
-	id, err := queuedAs(ctx, earlier.Name)
+	if err := w.collectLeftovers(job); err != nil || job == nil {
+		return nil, err
+	}
+	if job.ID == "" && job.Clusters == "" {
+		// Release 0.2.0 stored neither.
+		job.Clusters = slurm.Clusters(w.plan.Slurm.options())
+	}
+	queued, err := job.Queued(ctx)
 	noSlurm := errors.Is(err, exec.ErrNotFound)
 	if err != nil && !noSlurm {
 		return nil, err
 	}
-	if err := earlier.mergeInto(w.store); err != nil || noSlurm {
+	earlier := newCollector(job, w.store)
+	if _, err := earlier.collect(true); err != nil || noSlurm {
 		return nil, err
 	}
-	if id == "" {
-		return nil, w.retire(earlier, true)
+	if !queued {
+		return nil, earlier.retire()
 	}
-	if w.plan.Slurm == nil || earlier.Plan != w.digest() {
-		return nil, fmt.Errorf("another sweep is still filling %s as Slurm job %[2]s: wait for it, or end it with scancel %[2]s", w.plan.File, id)
+	if w.plan.Slurm == nil || job.Plan != w.digest() {
+		return nil, fmt.Errorf("another sweep is still filling %s as Slurm job %s: wait for it, or end it with %s", w.plan.File, job.ID, job.HowToCancel())
 	}
 	return earlier, nil
 }
 
-// retire removes a submission's files, once its trials are safely in the store.
-func (w *work) retire(s *submission, logsToo bool) error {
-	if w.store.file != nil {
-		if err := w.store.file.Sync(); err != nil {
-			return w.store.explain(err)
+// collectLeftovers looks again at the files of tasks that seemed unfinished when their job ended.
+// The sweep's file may have been deleted since, so only trials with the plan's own settings are taken.
+func (w *work) collectLeftovers(current *slurm.Job) error {
+	planned := w.blanks()
+	for _, path := range slurm.Leftovers(w.jobFolder(), current) {
+		trials, _, err := readFile(path)
+		if err != nil && !isAbsent(err) {
+			return err
+		}
+		for _, t := range trials {
+			ours := planned[t.key().pointKey]
+			if w.store.has(t.key()) || ours == nil || settingsDifference(&t, ours) != "" || t.details().fingerprint != ours.details().fingerprint {
+				continue
+			}
+			if err := w.store.add(t); err != nil {
+				return err
+			}
 		}
 	}
-	s.remove(logsToo)
 	return nil
 }
 
-func (w *work) runOnSlurm(ctx context.Context, earlier *submission) error {
+// clearLeftovers deletes those files that have nothing which the finished sweep's own file lacks.
+func (w *work) clearLeftovers() {
+	if job, err := slurm.Find(w.jobFolder()); job != nil || err != nil {
+		return
+	}
+	slurm.Clear(w.jobFolder(), slices.DeleteFunc(slurm.Leftovers(w.jobFolder(), nil), func(path string) bool {
+		trials, _, err := readFile(path)
+		return err != nil && !isAbsent(err) || slices.ContainsFunc(trials, func(t Trial) bool { return !w.store.has(t.key()) })
+	}))
+}
+
+func (w *work) runOnSlurm(ctx context.Context, earlier *collector) error {
 	if earlier != nil {
 		if err := w.await(ctx, earlier); err != nil {
 			return err
 		}
-		if err := w.retire(earlier, true); err != nil {
-			return err
-		}
-		w.progress.Job = ""
+		w.job, w.progress.Job = nil, ""
 	}
 	missing := w.missing()
 	if len(missing) == 0 {
 		w.report(0)
 		return nil
 	}
-	s, err := w.submit(ctx, missing)
+	job, err := w.submit(ctx, missing)
 	if err != nil {
 		return err
 	}
-	if err := w.await(ctx, s); err != nil {
+	if err := w.await(ctx, newCollector(job, w.store)); err != nil {
 		return err
 	}
-	missing = w.missing()
-	if len(missing) == 0 {
-		return w.retire(s, true)
+	if missing = w.missing(); len(missing) == 0 {
+		return nil
 	}
 	unfinished := fmt.Errorf("%d of %d trials are missing after Slurm job %s (%s): run the same sweep again to submit only those",
-		len(missing), len(w.jobs), w.progress.Job, s.lastWords(missing[0]))
-	return cmp.Or(w.retire(s, false), w.store.tidy(), unfinished)
+		len(missing), len(w.planned), job.ID, lastWords(job, missing[0]))
+	return cmp.Or(w.store.tidy(), unfinished)
 }
 
-func (w *work) submit(ctx context.Context, missing []int) (*submission, error) {
-	if os.Getenv(cellVariable) == strconv.Itoa(os.Getpid()) {
-		return nil, errors.New("a notebook cannot submit to Slurm, as each task runs the whole program again: use census sweep --slurm or a Go program, and load its file here")
-	}
-	if _, err := exec.LookPath("sbatch"); err != nil {
+func (w *work) submit(ctx context.Context, missing []int) (*slurm.Job, error) {
+	if !slurm.Available() {
 		return nil, errors.New("there is no sbatch on PATH: run a Slurm sweep on a cluster's login node")
+	}
+	program, arguments, err := w.plan.Slurm.program()
+	if err != nil {
+		return nil, err
 	}
 	if err := w.store.prepare(); err != nil {
 		return nil, err
 	}
-	tasks := min(len(missing), cmp.Or(w.plan.Workers, defaultTasks))
-	s, err := writeSubmission(w.store.path+folderEnding, w.digest(), missing, tasks)
+	// Trials are in order of size, so dealing them round gives each task its share of the slow ones.
+	job, err := slurm.Prepare(w.jobFolder(), w.digest(), missing, min(len(missing), cmp.Or(w.plan.Workers, defaultTasks)), program)
 	if err != nil {
 		return nil, fmt.Errorf("cannot prepare the Slurm job: %w", err)
 	}
-	options := []string{"--ntasks=1", "--cpus-per-task=1"}
-	for _, option := range [][2]string{{"--partition=", w.plan.Slurm.Partition}, {"--time=", w.plan.Slurm.Time}, {"--mem=", w.plan.Slurm.Memory}} {
-		if option[1] != "" {
-			options = append(options, option[0]+option[1])
-		}
-	}
-	// The last of an option counts, and the sweep depends on these.
-	ours := []string{"--parsable", "--job-name=" + s.Name, "--array=0-" + strconv.Itoa(tasks-1), "--output=" + s.logPattern()}
-	// An interrupt must not leave it unknown whether there is a job.
-	id, err := slurmCommand(context.WithoutCancel(ctx), "sbatch", slices.Concat(options, w.plan.Slurm.Args, ours, s.command())...)
-	if err != nil {
-		s.remove(true)
-		return nil, err
-	}
-	w.progress.Job, _, _ = strings.Cut(id, ";")
-	return s, nil
+	return job, job.Submit(ctx, w.plan.Slurm.options(), arguments)
 }
 
-// await merges trials until the job has left the queue.
-func (w *work) await(ctx context.Context, s *submission) error {
-	const longestPause, patience = 15 * time.Second, 5
-	failures := 0
-	for pause := 200 * time.Millisecond; ; pause = min(pause+pause/10, longestPause) {
-		// Asking before merging misses no trial of a job that ends in between.
-		id, queueErr := queuedAs(ctx, s.Name)
-		w.progress.Job = cmp.Or(id, w.progress.Job)
-		if err := s.mergeInto(w.store); err != nil {
-			return err
-		}
-		w.progress.Done = len(w.jobs) - len(w.missing())
+// await merges trials until the job has left the queue, and then retires it.
+func (w *work) await(ctx context.Context, c *collector) error {
+	w.job, w.progress.Job = c.job, c.job.ID
+	err := c.job.Wait(ctx, func(left bool) (bool, error) {
+		allIn, err := c.collect(left)
+		w.progress.Done = len(w.planned) - len(w.missing())
 		w.report(0)
-		switch {
-		case ctx.Err() != nil:
-			return w.stopped(ctx.Err())
-		case queueErr != nil && failures == patience:
-			return fmt.Errorf("%w; the job may go on: run the same sweep again to collect it", queueErr)
-		case queueErr != nil:
-			failures++
-		case id == "":
-			return nil
-		default:
-			failures = 0
-		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
-		}
+		return allIn, err
+	})
+	if err != nil {
+		return w.explainStop(err)
 	}
+	return c.retire()
 }
 
-// queuedAs returns the id of the job with that name, or "" if none of its tasks is left.
-// Unlike its id, the name is known before the job exists, and is never used again.
-func queuedAs(ctx context.Context, name string) (string, error) {
-	ids, err := slurmCommand(ctx, "squeue", "--noheader", "--all", "--name="+name, "--format=%F")
-	id, _, _ := strings.Cut(ids, "\n")
-	return strings.TrimSpace(id), err
+// collector merges the files of a job's tasks into a store.
+type collector struct {
+	job   *slurm.Job
+	store *store
+	sizes []int64 // of each task's file when it was last read
+	whole []bool  // whether all of the task's share was in it
 }
 
-func slurmCommand(ctx context.Context, name string, args ...string) (string, error) {
-	command := exec.CommandContext(ctx, name, args...)
-	// A user's own filters could hide the job.
-	command.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SQUEUE_") })
-	var complaint bytes.Buffer
-	command.Stderr = &complaint
-	output, err := command.Output()
-	if text := strings.Join(strings.Fields(complaint.String()), " "); err != nil && text != "" {
-		return "", errors.New(text)
-	} else if err != nil {
-		return "", fmt.Errorf("%s: %w", name, err)
+func newCollector(job *slurm.Job, store *store) *collector {
+	return &collector{job, store, make([]int64, len(job.Tasks)), make([]bool, len(job.Tasks))}
+}
+
+// collect skips a file whose size seems the same, unless it is to be thorough: NFS caches sizes.
+func (c *collector) collect(thorough bool) (allIn bool, err error) {
+	c.job.Refresh()
+	for task, share := range c.job.Tasks {
+		path := c.job.Results(task)
+		info, statErr := os.Stat(path)
+		if c.whole[task] || !thorough && (statErr != nil || info.Size() == c.sizes[task]) {
+			continue
+		}
+		trials, _, err := readFile(path)
+		// A task that is replacing its file may leave NFS with a stale handle for a moment.
+		if isAbsent(err) || err != nil && !thorough {
+			continue
+		} else if err != nil {
+			return false, err
+		}
+		for _, t := range trials {
+			if c.store.has(t.key()) {
+				continue
+			}
+			if err := c.store.add(t); err != nil {
+				return false, err
+			}
+		}
+		if c.whole[task] = len(trials) >= len(share); statErr == nil {
+			c.sizes[task] = info.Size()
+		}
 	}
-	return strings.TrimSpace(string(output)), nil
+	return !slices.Contains(c.whole, false), nil
+}
+
+// retire deletes what is safely in the store.
+func (c *collector) retire() error {
+	if err := c.store.file.Sync(); err != nil {
+		return err
+	}
+	c.job.Retire(c.whole)
+	return nil
+}
+
+// lastWords quotes the log of the task that had a trial.
+func lastWords(job *slurm.Job, trial int) string {
+	task := slices.IndexFunc(job.Tasks, func(share []int) bool { return slices.Contains(share, trial) })
+	path := job.Log(task)
+	log, err := os.ReadFile(path)
+	text := strings.TrimSpace(string(log))
+	if err != nil {
+		return fmt.Sprintf("task %d left no log: it was cancelled before it began, or its node cannot reach %s", task, filepath.Dir(path))
+	}
+	if _, err := os.Stat(job.Results(task)); err != nil && strings.Contains(text, skippedNote) {
+		return fmt.Sprintf("task %d came to a different sweep, so a file that the plan depends on may have changed; see %s", task, path)
+	}
+	if text == "" {
+		return path + " is empty"
+	}
+	return path + " ends: " + trialfile.OneLine(text[strings.LastIndexByte(text, '\n')+1:])
+}
+
+// actAsTask is Run inside a Slurm task. It ends the program if this is the plan that was submitted.
+func (w *work) actAsTask(ctx context.Context, job *slurm.Job, task int) (*Results, error) {
+	if job.Plan != w.digest() {
+		fmt.Fprintf(os.Stderr, "%s: %s\n", w.plan.File, skippedNote)
+		trials, _, err := readFile(w.plan.File)
+		if isAbsent(err) {
+			err = nil
+		}
+		w.store = newStore(trials)
+		return w.results(), err
+	}
+	share := &work{plan: w.plan, setups: w.setups}
+	share.plan.File, share.plan.Slurm, share.plan.Workers, share.plan.Progress = job.Results(task), nil, 1, nil
+	for _, index := range job.Tasks[task] {
+		share.planned = append(share.planned, w.planned[index])
+	}
+	if _, err := share.carryOut(ctx); err != nil {
+		// Slurm has already logged why it ended the task.
+		if ctx.Err() == nil {
+			fmt.Fprintln(os.Stderr, err)
+		}
+		os.Exit(1)
+	}
+	os.Exit(0)
+	return nil, nil
 }

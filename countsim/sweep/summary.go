@@ -1,9 +1,11 @@
 package sweep
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // String returns the [Results.TimeTable] as text.
@@ -13,34 +15,65 @@ func (r *Results) String() string { return r.TimeTable().String() }
 func (r *Results) TimeTable() Table {
 	return r.pointTable("Time to stop; low and high bound the mean with 95% confidence. If a trial hit the time limit, only a lower bound is known.",
 		[]string{"time unit", "mean", "low", "high", "sd", "10%", "median", "90%"},
-		func(c Curve, p Point) []string {
+		func(c Curve, p Point) [][]string {
 			cells := append([]string{string(c.TimeUnit)}, p.Mean.cells(5)...)
 			if p.Limited > 0 {
 				cells[1] = "> " + rounded(p.MeanAtLeast, 5)
 			}
 			cells = append(cells, rounded(p.SD, 3))
+			ranked := p.ranked()
 			for _, q := range []float64{0.1, 0.5, 0.9} {
-				cells = append(cells, rounded(p.Quantile(q).Value, 5))
+				cells = append(cells, rounded(ranked.quantile(q).Value, 5))
 			}
-			return cells
+			return [][]string{cells}
 		})
 }
 
 // OutcomeTable has a row for each curve and size: the shares of right answers and of fail-overs, with intervals.
+// Where a protocol has no goal, as with rule text, the shares in which each output won follow.
 func (r *Results) OutcomeTable() Table {
-	return r.pointTable("Shares of the finished trials; low and high bound them with 95% confidence.",
-		[]string{"right (%)", "right low (%)", "right high (%)", "failed over (%)", "failed low (%)", "failed high (%)"},
-		func(_ Curve, p Point) []string {
-			return slices.Concat(p.Right.apply(percent).cells(4), p.FailedOver.apply(percent).cells(4))
+	header := []string{"right (%)", "right low (%)", "right high (%)", "failed over (%)", "failed low (%)", "failed high (%)"}
+	winners := r.winners()
+	for _, output := range winners {
+		header = append(header, output+" wins (%)", output+" low (%)", output+" high (%)")
+	}
+	return r.pointTable("Shares of the finished trials; low and high bound them with 95% confidence.", header,
+		func(_ Curve, p Point) [][]string {
+			cells := slices.Concat(p.Right.apply(percent).cells(4), p.FailedOver.apply(percent).cells(4))
+			for _, output := range winners {
+				cells = append(cells, p.Share(output).apply(percent).cells(4)...)
+			}
+			return [][]string{cells}
 		})
 }
 
-func (r *Results) pointTable(caption string, header []string, cells func(Curve, Point) []string) Table {
+// winners returns the commonest outputs on which all agents of a trial without a verdict agreed.
+func (r *Results) winners() []string {
+	const most = 4
+	wins := map[string]int{}
+	for i := range r.Trials {
+		if t := &r.Trials[i]; t.Stop.Finished() && t.Verdict == "" && t.Output != "mixed" && t.Output != "" && !strings.Contains(t.Output, "=") {
+			wins[t.Output]++
+		}
+	}
+	return commonest(wins, most)
+}
+
+// commonest returns at most so many names, in alphabetical order.
+func commonest(counts map[string]int, most int) []string {
+	names := slices.Sorted(maps.Keys(counts))
+	slices.SortStableFunc(names, func(a, b string) int { return counts[b] - counts[a] })
+	return slices.Sorted(slices.Values(names[:min(most, len(names))]))
+}
+
+func (r *Results) pointTable(caption string, header []string, rows func(Curve, Point) [][]string) Table {
 	table := Table{Caption: caption, Header: append([]string{"protocol", "n", "trials", "hit limit", "method"}, header...)}
-	for _, c := range r.Curves() {
+	for _, c := range r.curvesToRead() {
 		for _, p := range c.Points {
 			row := []string{c.Label, strconv.FormatInt(p.N, 10), strconv.Itoa(len(p.Trials)), strconv.Itoa(p.Limited), method(p.Exact)}
-			table.Rows = append(table.Rows, append(row, cells(c, p)...))
+			for _, cells := range rows(c, p) {
+				table.Rows = append(table.Rows, slices.Concat(row, cells))
+			}
 		}
 	}
 	return table
@@ -52,7 +85,7 @@ func (r *Results) FitTable() Table {
 		Caption: "Mean time = a (log2 n)^b; low and high bound b with 95% confidence. A fit needs 3 sizes at which every trial finished.",
 		Header:  []string{"protocol", "from n", "to n", "sizes", "sizes left out", "method", "time unit", "a", "b", "low", "high"},
 	}
-	for _, c := range r.Curves() {
+	for _, c := range r.curvesToRead() {
 		fit, err := c.Fit()
 		if err != nil {
 			continue

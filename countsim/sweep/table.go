@@ -2,11 +2,13 @@ package sweep
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/census/census/countsim/internal/safefile"
+	"github.com/census/census/countsim/internal/trialfile"
 )
 
 // Table is statistics as text, ready to show or to export. An empty cell is a
@@ -40,14 +42,14 @@ func (t Table) Save(path string) error {
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
 		for _, cells := range t.lines() {
-			data = appendRow(data, cells)
+			data = trialfile.AppendRow(data, cells)
 		}
 	case ".tex":
 		data = []byte(t.latex())
 	default:
 		return fmt.Errorf("cannot save a table as %s: the name must end in .csv or .tex", path)
 	}
-	return os.WriteFile(path, data, 0o666)
+	return safefile.Write(path, data)
 }
 
 // Brackets and stars are braced, or they would be read as arguments of the \\ before them.
@@ -58,12 +60,12 @@ var latexEscapes = strings.NewReplacer(
 
 func (t Table) latex() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%% %s\n\\begin{tabular}{l%s}\n\\toprule\n", oneLine(t.Caption), strings.Repeat("r", max(len(t.Header)-1, 0)))
+	fmt.Fprintf(&text, "%% %s\n\\begin{tabular}{l%s}\n\\toprule\n", trialfile.OneLine(t.Caption), strings.Repeat("r", max(len(t.Header)-1, 0)))
 	for i, cells := range t.lines() {
 		escaped := make([]string, len(cells))
 		for j, cell := range cells {
-			escaped[j] = latexEscapes.Replace(oneLine(cell))
-			if negativeNumber.MatchString(cell) {
+			escaped[j] = latexEscapes.Replace(trialfile.OneLine(cell))
+			if trialfile.IsNegativeNumber(cell) {
 				escaped[j] = "$-$" + cell[1:]
 			}
 		}

@@ -6,15 +6,11 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/fingerprint"
 )
 
 // Trial is one run of a sweep, and one row of its file.
@@ -39,7 +35,8 @@ type Trial struct {
 	Release         string
 
 	// The rest is as in [countsim.Result]. If Stop is not Finished, Time is the time limit.
-	Exact      bool
+	Engines    []string // shared between trials, and so only to be read
+	States     int64
 	Time       float64
 	TimeUnit   countsim.TimeUnit
 	Stop       countsim.StopReason
@@ -47,10 +44,45 @@ type Trial struct {
 	Passed     map[string]float64 // the milestones only, without the model's own stop
 	Output     string
 	Verdict    countsim.Verdict
+	Exact      bool
 	FailedOver bool
 
+	line   int32 // in its file, while that is being read
+	counts namedCells
+	shared *details
+}
+
+// details are the parts of a trial that most have in common. They never change once a trial is made.
+type details struct {
 	fingerprint string
-	notes       map[string]string // cells of columns that the user added
+	warnings    string     // as in the file
+	notes       namedCells // of columns that the user added
+}
+
+var noDetails details
+
+func (t *Trial) details() *details { return cmp.Or(t.shared, &noDetails) }
+
+// namedCells is "name\ncell\n" repeated: a tenth of the size of a map, which matters in a million trials.
+type namedCells string
+
+func (c namedCells) all(yield func(name, cell string) bool) {
+	for rest := string(c); rest != ""; {
+		var name, cell string
+		name, rest, _ = strings.Cut(rest, "\n")
+		if cell, rest, _ = strings.Cut(rest, "\n"); !yield(name, cell) {
+			return
+		}
+	}
+}
+
+func (c namedCells) get(wanted string) string {
+	for name, cell := range c.all {
+		if name == wanted {
+			return cell
+		}
+	}
+	return ""
 }
 
 // pointKey identifies the trials that are averaged together.
@@ -94,6 +126,10 @@ func (t *Trial) derivedSeed() uint64 {
 
 // compareTrials is the order of a finished file, whatever the order of the work.
 func compareTrials(a, b Trial) int {
+	return cmp.Or(compareCurves(&a, &b), cmp.Compare(a.N, b.N), cmp.Compare(a.Number, b.Number))
+}
+
+func compareCurves(a, b *Trial) int {
 	if order := cmp.Compare(a.Protocol, b.Protocol); order != 0 {
 		return order
 	}
@@ -104,34 +140,21 @@ func compareTrials(a, b Trial) int {
 		}
 		return slices.CompareFunc(names, names, func(name, _ string) int { return cmp.Compare(a.Params[name], b.Params[name]) })
 	}
-	return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.Until, b.Until), cmp.Compare(a.N, b.N), cmp.Compare(a.Number, b.Number))
+	return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.Until, b.Until))
 }
 
-func formatParams(params map[string]float64) string {
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(params)) {
-		parts = append(parts, name+"="+formatNumber(params[name]))
+func formatParams(params map[string]float64) string { return fingerprint.FormatParams(params) }
+
+func formatNumber(x float64) string { return fingerprint.FormatNumber(x) }
+
+// rescale puts a trial's times in another unit.
+func (t *Trial) rescale(factor float64, unit countsim.TimeUnit) {
+	t.Time, t.MaxTime, t.TimeUnit = t.Time*factor, t.MaxTime*factor, unit
+	passed := t.Passed
+	t.Passed = nil
+	for name, at := range passed {
+		t.pass(name, at*factor)
 	}
-	return strings.Join(parts, " ")
-}
-
-// formatNumber loses no digit, and uses an exponent only where it must.
-func formatNumber(x float64) string {
-	if size := math.Abs(x); size == 0 || size >= 1e-4 && size < 1e15 {
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
-}
-
-// oneLine makes a user's text fit for a cell, so that a row is always one line of UTF-8,
-// and spells each accent one way.
-func oneLine(text string) string {
-	return strings.TrimSpace(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, norm.NFC.String(text)))
 }
 
 func (t *Trial) pass(milestone string, at float64) {

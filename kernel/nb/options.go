@@ -7,6 +7,7 @@ import (
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/sweep"
+	"github.com/census/census/kernel/internal/frontend"
 )
 
 // An Option changes how [Run], [Sweep], [Compare] or [Verify] works.
@@ -25,6 +26,7 @@ type settings struct {
 	want           string
 	configurations int
 	quiet          bool
+	kernelsFile    bool // File is where the kernel keeps a result, and not the user's
 }
 
 const (
@@ -90,6 +92,23 @@ func Workers(count int) Option {
 	return Option{"Workers", sweeps, func(s *settings) { s.Workers = count }}
 }
 
+// Slurm runs a sweep on a cluster, as a job array of [Workers] tasks. It needs a [File] in a
+// folder that the nodes share. The options are sbatch's, such as "--time=2:00:00".
+//
+// The tasks run a program that the kernel builds of the statement and of what it needs,
+// so a protocol may be the notebook's own. The stop button leaves the job running,
+// and running the cell again collects it.
+func Slurm(options ...string) Option {
+	return Option{"Slurm", "Sweep", func(s *settings) {
+		if s.Slurm == nil {
+			s.Slurm = new(sweep.Slurm)
+		}
+		if s.Slurm.Args = append(s.Slurm.Args, options...); frontend.Attached() {
+			s.Slurm.Program = frontend.Program
+		}
+	}}
+}
+
 // Want gives [Verify] the right answer, such as "A" or "L=1", in place of the model's goal.
 func Want(answer string) Option {
 	return Option{"Want", "Verify", func(s *settings) { s.want = answer }}
@@ -100,7 +119,7 @@ func MaxConfigurations(limit int) Option {
 	return Option{"MaxConfigurations", "Verify", func(s *settings) { s.configurations = limit }}
 }
 
-// Quiet shows neither progress nor result, for calls in a loop.
+// Quiet shows neither progress nor result, for calls in a loop. Warnings still go to standard error.
 func Quiet() Option { return Option{"Quiet", everyCall, func(s *settings) { s.quiet = true }} }
 
 func configure(call string, options []Option) *settings {

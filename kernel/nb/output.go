@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"sync"
 
 	"github.com/census/census/kernel/internal/frontend"
+	"github.com/census/census/kernel/internal/plain"
 	"github.com/census/census/kernel/internal/rich"
 	"github.com/census/census/kernel/nb/internal/gonb"
 )
@@ -59,9 +61,32 @@ func viewOf(value any) rich.View {
 	view, ok, err := rich.Of(value)
 	check(err)
 	if !ok {
-		view.Text = fmt.Sprintf("%+v", value)
+		view.Text = plain.Text(value)
 	}
 	return view
+}
+
+// warned is what quiet calls have printed in the latest cell.
+var warned struct {
+	sync.Mutex
+	cell  context.Context
+	texts []string
+}
+
+// warnQuietly prints what a quiet call would hide. A loop of such calls prints each warning once, and ten at most.
+func warnQuietly(warnings []string) {
+	const most = 10
+	warned.Lock()
+	defer warned.Unlock()
+	if warned.cell != frontend.Context() {
+		warned.cell, warned.texts = frontend.Context(), nil
+	}
+	for _, text := range warnings {
+		if len(warned.texts) < most && !slices.Contains(warned.texts, text) {
+			warned.texts = append(warned.texts, text)
+			fmt.Fprintln(os.Stderr, "warning:", text)
+		}
+	}
 }
 
 // Show displays a run, a sweep, a table, a protocol, a figure or a report, and

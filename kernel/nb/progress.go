@@ -23,6 +23,7 @@ type meter struct {
 	next     time.Duration
 	pace     pace
 	picture  []byte
+	warnings []string // those known so far
 	onScreen bool
 }
 
@@ -55,6 +56,9 @@ func (m *meter) update(text string, share float64) {
 		return
 	}
 	bar := rich.Block(`<progress style="width:14em"` + value + `></progress> ` + html.EscapeString(text))
+	for _, warning := range m.warnings {
+		bar += rich.Block("<b>warning:</b> " + html.EscapeString(warning))
+	}
 	// While it changes, the chart is a picture: a script would start anew each time, and flicker.
 	if m.picture != nil {
 		bar += `<img alt="the run so far" style="max-width:100%" src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(m.picture) + `">`
@@ -63,13 +67,15 @@ func (m *meter) update(text string, share float64) {
 	m.onScreen = true
 }
 
-// finish replaces the bar by the view of a result.
-func (m *meter) finish(result any, view rich.View) {
+// finish replaces the bar by the view of a result, which includes its warnings.
+func (m *meter) finish(result any, view rich.View, warnings []string) {
 	m.clear()
-	if !m.quiet {
-		m.out.show(view)
-		rich.Shown(result)
+	if m.quiet {
+		warnQuietly(warnings)
+		return
 	}
+	m.out.show(view)
+	rich.Shown(result)
 }
 
 // check leaves no bar that seems to go on after a failure.

@@ -30,7 +30,9 @@ func run(p countsim.Protocol, n int64, s *settings) *countsim.Result {
 				return
 			}
 			if before := time.Since(m.started); before >= nextPicture && inNotebook() {
-				_, m.picture = glance(progress.Result())
+				soFar := progress.Result()
+				m.warnings = soFar.Warnings
+				_, m.picture = glance(soFar)
 				// Drawing holds the run up, and may take a thirtieth of its time.
 				nextPicture = before + max(time.Second, 30*(time.Since(m.started)-before))
 			}
@@ -41,13 +43,17 @@ func run(p countsim.Protocol, n int64, s *settings) *countsim.Result {
 			m.update(text, share)
 		},
 	})
-	m.check(err)
+	// A run that fails may still have a result so far.
+	if result == nil {
+		m.check(err)
+	}
 	view := viewOf(result)
 	if m.picture != nil {
 		html, png := glance(result)
 		view.HTML, view.PNG = view.HTML+html, png
 	}
-	m.finish(result, view)
+	m.finish(result, view, result.Warnings)
+	check(err)
 	return result
 }
 
@@ -69,6 +75,6 @@ func Verify[N Number](p countsim.Protocol, n N, options ...Option) *verify.Repor
 		N: agents(n), Until: only("Until", "Verify", s.Until), Want: s.want, MaxConfigurations: s.configurations,
 	})
 	check(err)
-	newMeter(s.quiet).finish(report, viewOf(report))
+	newMeter(s.quiet).finish(report, viewOf(report), report.Warnings)
 	return report
 }

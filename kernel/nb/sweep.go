@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"html"
+	"strings"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/sweep"
+	"github.com/census/census/kernel/internal/frontend"
 	"github.com/census/census/kernel/internal/rich"
 )
 
@@ -42,12 +44,14 @@ func Sweep[N Number](sizes []N, trials int, protocolsAndOptions ...any) *sweep.R
 	view := viewOf(results)
 	if interrupted {
 		note := fmt.Sprintf("Interrupted after %d trials. Those under way are lost, so the slower ones may be missing.", len(results.Trials))
-		if s.File != "" {
+		if s.Slurm != nil {
+			note = err.Error()
+		} else if s.File != "" && !s.kernelsFile {
 			note += " Run the cell again to resume."
 		}
 		view.Text, view.HTML = note+"\n"+view.Text, rich.Block("<b>"+html.EscapeString(note)+"</b>")+view.HTML
 	}
-	m.finish(results, view)
+	m.finish(results, view, results.Warnings())
 	return results
 }
 
@@ -61,7 +65,7 @@ func Compare[N Number](sizes []N, trials int, protocolsAndOptions ...any) *sweep
 	m := s.watch()
 	comparison, err := sweep.Compare(ctx, s.Plan, s.tolerances...)
 	m.check(err)
-	m.finish(comparison, viewOf(comparison))
+	m.finish(comparison, viewOf(comparison), comparison.Warnings)
 	return comparison
 }
 
@@ -94,12 +98,23 @@ func plan[N Number](call string, sizes []N, trials int, arguments []any) *settin
 	for _, n := range sizes {
 		s.Sizes = append(s.Sizes, agents(n))
 	}
+	if s.File == "" && s.Slurm == nil {
+		s.File = frontend.Store(fmt.Sprint(call, s.Protocols, s.Params, s.Until, s.Sizes, s.Trials, s.Seed, s.Engine, s.tolerances, s.MaxTime))
+		s.kernelsFile = s.File != ""
+	}
 	return s
 }
 
 // watch makes the plan report its progress to a new meter.
 func (s *settings) watch() *meter {
 	m := newMeter(s.quiet)
-	s.Progress = func(p sweep.Progress) { m.update(fmt.Sprintf("%d of %d trials", p.Done, p.Total), p.Fraction) }
+	s.Progress = func(p sweep.Progress) {
+		text := fmt.Sprintf("%d of %d trials", p.Done, p.Total)
+		if p.Job != "" {
+			text += ", as Slurm job " + p.Job
+		}
+		m.warnings = strings.FieldsFunc(p.Warnings, func(r rune) bool { return r == '\n' })
+		m.update(text, p.Fraction)
+	}
 	return m
 }

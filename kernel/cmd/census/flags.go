@@ -19,11 +19,11 @@ import (
 
 // runFlags are shared by run, sweep and verify.
 type runFlags struct {
-	sizes, a, set, until []string
-	init, seed, engine   string
-	tolerance, maxTime   float64
-	plot                 string
-	json                 bool
+	sizes, a, set, until, starts []string
+	seed, engine                 string
+	tolerance, maxTime           float64
+	plot                         string
+	json                         bool
 
 	lists bool // commas may part several sizes
 }
@@ -33,7 +33,7 @@ func (f *runFlags) register(cmd *cobra.Command) {
 	flags.SortFlags = false
 	flags.StringArrayVar(&f.sizes, "n", nil, "the number of `agents`: 1e9, 10^9, 1_000_000_000 or 1,000,000,000")
 	flags.StringArrayVar(&f.a, "a", nil, "the number of `agents` that start with A")
-	flags.StringVar(&f.init, "init", "", "the `start`, as A=510,B=490 (which gives n) or A=51%,B=rest")
+	flags.StringArrayVar(&f.starts, "init", nil, "the `start`, as A=510,B=490 (which gives n), A=51%,B=rest, or A=x%,B=rest with --set x=51")
 	flags.StringArrayVar(&f.set, "set", nil, "parameters, as `name=value`,name=value")
 	flags.StringVar(&f.seed, "seed", "1", "the same `number` repeats the result")
 	flags.StringVar(&f.engine, "engine", "auto", "the `name` auto, exact or leap; auto approximates only where exact is slow")
@@ -59,12 +59,12 @@ func (f *runFlags) read(names []string) (c choices, err error) {
 		if err != nil {
 			return c, err
 		}
-		c.protocols = append(c.protocols, protocol.From(f.init))
+		c.protocols = append(c.protocols, vary([]countsim.Protocol{protocol}, f.starts, countsim.Protocol.From)...)
 	}
 	if c.sizes, err = f.parseSizes("--n", f.sizes); err != nil {
 		return c, err
 	}
-	if len(c.sizes) == 0 && strings.TrimSpace(f.init) == "" {
+	if len(c.sizes) == 0 && !f.hasStart() {
 		return c, errors.New("give the number of agents, as --n 1e6, or the start, as --init A=510,B=490")
 	}
 	if c.params, err = f.parseParams(); err != nil {
@@ -83,6 +83,22 @@ func (f *runFlags) read(names []string) (c choices, err error) {
 	return c, nil
 }
 
+func (f *runFlags) hasStart() bool { return strings.TrimSpace(strings.Join(f.starts, "")) != "" }
+
+// vary applies each value of a repeated flag to each protocol.
+func vary(protocols []countsim.Protocol, values []string, apply func(countsim.Protocol, string) countsim.Protocol) []countsim.Protocol {
+	if len(values) == 0 {
+		return protocols
+	}
+	var varied []countsim.Protocol
+	for _, protocol := range protocols {
+		for _, value := range values {
+			varied = append(varied, apply(protocol, value))
+		}
+	}
+	return varied
+}
+
 // readOne is read for a single run.
 func (f *runFlags) readOne(name string) (countsim.Protocol, countsim.Settings, error) {
 	c, err := f.read([]string{name})
@@ -91,7 +107,7 @@ func (f *runFlags) readOne(name string) (countsim.Protocol, countsim.Settings, e
 	}
 	protocol := c.protocols[0]
 	settings := countsim.Settings{Seed: c.seed, Engine: countsim.Engine(f.engine), Tolerance: f.tolerance, MaxTime: f.maxTime}
-	values := map[string]int{"--n": len(c.sizes), "--until": len(c.until)}
+	values := map[string]int{"--n": len(c.sizes), "--until": len(c.until), "--init": len(f.starts)}
 	for name, tried := range c.params {
 		protocol, values[name] = protocol.With(name, tried[0]), len(tried)
 	}
@@ -180,7 +196,7 @@ func (f *runFlags) parseParams() (map[string][]float64, error) {
 		}
 	}
 	counts, err := f.parseSizes("--a", f.a)
-	if len(counts) > 0 && f.init != "" {
+	if len(counts) > 0 && f.hasStart() {
 		return nil, errors.New("--a and --init both give the start: use one")
 	}
 	for _, count := range counts {

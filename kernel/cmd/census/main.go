@@ -51,6 +51,7 @@ func newRootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(newListCommand(), newRunCommand(), newSweepCommand(), newPlotCommand(), newVerifyCommand(), newLabCommand(), newKernelCommand())
+	warnOfRepeats(root)
 	return root
 }
 

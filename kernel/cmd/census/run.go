@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -33,9 +34,14 @@ func runOnce(cmd *cobra.Command, flags *runFlags, name string) error {
 	if err := checkFigurePath(flags.plot); err != nil {
 		return err
 	}
-	progress := newMeter()
+	progress, warnings, begun := newMeter(), newWarner(cmd), false
 	settings.NoHistory = flags.plot == ""
 	settings.Progress = func(p countsim.Progress) {
+		if !begun {
+			// Nobody should wait for a long run to learn that its rules were misread.
+			begun = true
+			warnings.warn(p.Result().Warnings...)
+		}
 		if p.End > p.Time {
 			progress.update(fmt.Sprintf("time %.6g of about %.6g", p.Time, p.End), p.Time/p.End)
 		} else {
@@ -44,16 +50,20 @@ func runOnce(cmd *cobra.Command, flags *runFlags, name string) error {
 	}
 	ctx, stop := untilInterrupt(cmd)
 	defer stop()
-	result, err := countsim.Run(ctx, protocol, settings)
+	result, runErr := countsim.Run(ctx, protocol, settings)
 	progress.clear()
-	if err != nil {
-		return err
+	if result == nil {
+		return runErr
 	}
 	stop()
 	// The result comes first: a chart that fails must not cost the run.
 	if err := show(cmd.OutOrStdout(), flags.json, result); err != nil {
 		return err
 	}
+	if !flags.json {
+		reportWork(cmd, result.Engines, "", result.States)
+	}
+	warnings.warn(result.Warnings...)
 	if flags.plot != "" {
 		figure, err := chart.Trajectories(result, chart.RunOptions{})
 		if err != nil {
@@ -63,10 +73,17 @@ func runOnce(cmd *cobra.Command, flags *runFlags, name string) error {
 			return err
 		}
 	}
-	if result.Stop == countsim.Interrupted {
+	if runErr == nil && result.Stop == countsim.Interrupted {
 		return errInterrupted
 	}
-	return nil
+	return runErr
+}
+
+// reportWork goes to standard error, so that a script still finds only the result on standard output.
+func reportWork(cmd *cobra.Command, engines []string, bound string, states int64) {
+	if len(engines) > 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "engines: %s; states reached: %s%d\n", strings.Join(engines, ", "), bound, states)
+	}
 }
 
 var errInterrupted = interruption{}

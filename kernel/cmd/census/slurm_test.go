@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -97,6 +98,17 @@ func startCluster(t *testing.T) []string {
 	return s.env
 }
 
+// actAsOtherCluster makes census see the test's cluster only under the name "other", beside an
+// empty local one. A real --clusters would need Slurm's database.
+func (s *shell) actAsOtherCluster() {
+	const dropOption = `for word; do shift; [ "$word" = --clusters=other ] && other=1 || set -- "$@" "$word"; done` + "\n"
+	s.ok("mkdir bin")
+	s.write("bin/sbatch", "#!/bin/sh\n"+dropOption+`id=$(PATH=$REAL_PATH sbatch "$@") && echo "$id;other"`)
+	s.write("bin/squeue", "#!/bin/sh\n"+`echo "$*" >> bin/asked; `+dropOption+`[ -z "$other" ] || { echo "CLUSTER: other"; PATH=$REAL_PATH squeue "$@"; }`)
+	s.ok("chmod +x bin/sbatch bin/squeue")
+	s.env = append(slices.Clone(s.env), "REAL_PATH="+os.Getenv("PATH"), "PATH="+filepath.Join(s.dir, "bin")+":"+os.Getenv("PATH"))
+}
+
 func TestSlurm(t *testing.T) {
 	cluster := startCluster(t)
 	onCluster := func(t *testing.T) *shell {
@@ -158,6 +170,27 @@ func TestSlurm(t *testing.T) {
 		s.same("t.csv", "local.csv")
 		if text := s.finish(s.start(line+"t.csv --slurm"), 0).stderr.String(); text != "12 trials are in t.csv: 0 new, 12 from before\n" {
 			t.Errorf("with nothing missing, got %q", text)
+		}
+	})
+
+	t.Run("another cluster, with a throttle", func(t *testing.T) {
+		s := onCluster(t)
+		s.actAsOtherCluster()
+		const line = "census sweep voter --n 11 --trials 4 --workers 3 --out "
+		s.ok(line + "local.csv")
+		p := s.start(line + "t.csv --slurm --sbatch=--clusters=other --sbatch=--array=0-99%2 --sbatch=--hold")
+		s.await("a look at the queue", func() bool { return s.read("bin/asked") != "" })
+		s.has(s.ok("squeue --noheader --format=%i"), "_[0-2%2]")
+		s.signal(p, os.Interrupt)
+		s.has(s.finish(p, exitInterrupted).stderr.String(), "goes on", "scancel --clusters=other --name=census-")
+
+		// The job is remembered with its cluster, which need not be named again.
+		s.has(s.finish(s.start(line+"t.csv"), exitFailure).stderr.String(), "still filling")
+		s.ok("scontrol release " + s.ok("squeue --noheader --format=%F"))
+		s.ok(line + "t.csv --slurm")
+		s.same("t.csv", "local.csv")
+		if asked := s.read("bin/asked"); strings.Count(asked, "\n") > 12 || strings.Count(asked, "--clusters=other") != strings.Count(asked, "\n") {
+			t.Errorf("squeue was called with\n%s", asked)
 		}
 	})
 

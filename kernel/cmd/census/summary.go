@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/sweep"
@@ -10,25 +11,30 @@ import (
 
 // sweepSummary is what census sweep prints.
 type sweepSummary struct {
-	Format  int            `json:"format"`
-	Release string         `json:"release"`
-	Missing int            `json:"missing"`
-	Points  []pointSummary `json:"points"`
+	Format   int            `json:"format"`
+	Release  string         `json:"release"`
+	Missing  int            `json:"missing"`
+	Points   []pointSummary `json:"points"`
+	Warnings []string       `json:"warnings,omitempty"`
 
 	results *sweep.Results
 }
 
 type pointSummary struct {
-	Label      string            `json:"label"`
-	N          int64             `json:"n"`
-	Trials     int               `json:"trials"`
-	Limited    int               `json:"limited"`
-	Exact      bool              `json:"exact"`
-	TimeUnit   countsim.TimeUnit `json:"time_unit"`
-	Mean       estimate          `json:"mean"`
-	Median     estimate          `json:"median"`
-	Right      estimate          `json:"right"`
-	FailedOver estimate          `json:"failed_over"`
+	Label      string              `json:"label"`
+	N          int64               `json:"n"`
+	Trials     int                 `json:"trials"`
+	Limited    int                 `json:"limited"`
+	Exact      bool                `json:"exact"`
+	TimeUnit   countsim.TimeUnit   `json:"time_unit"`
+	Mean       estimate            `json:"mean"`
+	Median     estimate            `json:"median"`
+	Right      estimate            `json:"right"`
+	FailedOver estimate            `json:"failed_over"`
+	Wins       map[string]estimate `json:"wins,omitempty"`
+	Counts     map[string]estimate `json:"counts,omitempty"`
+	Engines    []string            `json:"engines,omitempty"`
+	States     int64               `json:"states,omitempty"`
 }
 
 // estimate has null for NaN, which JSON lacks.
@@ -49,23 +55,57 @@ func nullable(e sweep.Estimate) estimate {
 }
 
 func summarise(results *sweep.Results, planned int) sweepSummary {
-	s := sweepSummary{Format: 1, Release: countsim.Release(), Missing: max(0, planned-len(results.Trials)), results: results}
+	s := sweepSummary{Format: 1, Release: countsim.Release(), Missing: max(0, planned-len(results.Trials)), Warnings: results.Warnings(), results: results}
 	for _, curve := range results.Curves() {
 		for _, p := range curve.Points {
-			s.Points = append(s.Points, pointSummary{
-				curve.Label, p.N, len(p.Trials), p.Limited, p.Exact, curve.TimeUnit,
-				nullable(p.Mean), nullable(p.Quantile(0.5)), nullable(p.Right), nullable(p.FailedOver),
-			})
+			point := pointSummary{
+				Label: curve.Label, N: p.N, Trials: len(p.Trials), Limited: p.Limited, Exact: p.Exact, TimeUnit: curve.TimeUnit,
+				Mean: nullable(p.Mean), Median: nullable(p.Quantile(0.5)), Right: nullable(p.Right), FailedOver: nullable(p.FailedOver),
+				Wins: map[string]estimate{}, Counts: map[string]estimate{},
+			}
+			point.Engines, point.States = work(p.Trials)
+			for species := range p.Trials[0].Counts() {
+				point.Counts[species] = nullable(p.Count(species))
+			}
+			for _, t := range p.Trials {
+				if _, known := point.Wins[t.Output]; !known && hasWinner(t) && len(point.Wins) < mostWinners {
+					point.Wins[t.Output] = nullable(p.Share(t.Output))
+				}
+			}
+			s.Points = append(s.Points, point)
 		}
 	}
 	return s
 }
 
+const mostWinners = 100
+
+// hasWinner reports whether a trial finished with all agents on one output.
+func hasWinner(t sweep.Trial) bool {
+	return t.Stop.Finished() && t.Output != "" && t.Output != "mixed" && !strings.Contains(t.Output, "=")
+}
+
+// work returns the engines that ran in any of the trials, and the most states that one reached.
+func work(trials []sweep.Trial) (engines []string, states int64) {
+	for i := range trials {
+		states = max(states, trials[i].States)
+		for _, engine := range trials[i].Engines {
+			if !slices.Contains(engines, engine) {
+				engines = append(engines, engine)
+			}
+		}
+	}
+	return engines, states
+}
+
 // String has the times, and the other tables where they have something to say.
 func (s sweepSummary) String() string {
 	text := s.results.TimeTable().String()
-	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return t.Verdict != "" || t.FailedOver }) {
+	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return t.Verdict != "" || t.FailedOver || hasWinner(t) }) {
 		text += "\n\n" + s.results.OutcomeTable().String()
+	}
+	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return !hasWinner(t) && len(t.Counts()) > 0 }) {
+		text += "\n\n" + s.results.CountTable().String()
 	}
 	if fits := s.results.FitTable(); len(fits.Rows) > 0 {
 		text += "\n\n" + fits.String()

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -28,9 +29,10 @@ func newSweepCommand() *cobra.Command {
 		Short: "Run many trials over protocols, sizes and parameters",
 		Long: `Run many trials, on all cores or on Slurm, and store each in a CSV file as it finishes.
 The same command resumes; one with more sizes, trials or protocols adds to the file.
---n, --a, --set and --until take lists, and every combination is run.`,
+--n, --a, --set and --until take lists, --init may be repeated, and every combination is run.`,
 		Example: `  census sweep bcer-majority split-join --n 1e3,1e4,1e5 --trials 30 --out trials.csv
   census sweep bcer-majority --n 1e3 --set c=2,5,10 --out constants.csv
+  census sweep my.rules --n 1e4 --init A=x%,B=rest --set x=50,51,52 --out bias.csv
   census sweep bcer-leader --n 1e8,1e9 --out big.csv --slurm --partition long --time 2:00:00`,
 		Args: needs("at least one protocol or rule file", math.MaxInt),
 		RunE: f.run,
@@ -89,13 +91,14 @@ func (f *sweepFlags) run(cmd *cobra.Command, names []string) error {
 	if err != nil {
 		return err
 	}
-	progress := newMeter()
+	progress, warnings := newMeter(), newWarner(cmd)
 	var last sweep.Progress
 	plan.Progress = func(p sweep.Progress) {
 		if p.Job != "" && p.Job != last.Job {
 			progress.clear()
 			fmt.Fprintf(cmd.ErrOrStderr(), "waiting for Slurm job %s; Ctrl-C leaves it running\n", p.Job)
 		}
+		warnings.warn(strings.Split(p.Warnings, "\n")...)
 		last = p
 		// Trials of different sizes cost different times, so the count says nothing of the time left.
 		progress.update(fmt.Sprintf("%d of %d trials", p.Done, p.Total), 0)
@@ -106,9 +109,14 @@ func (f *sweepFlags) run(cmd *cobra.Command, names []string) error {
 	progress.clear()
 	stop()
 	if results != nil && len(results.Trials) > 0 {
-		if err := show(cmd.OutOrStdout(), f.json, summarise(results, last.Total)); err != nil {
+		summary := summarise(results, last.Total)
+		if err := show(cmd.OutOrStdout(), f.json, summary); err != nil {
 			return err
 		}
+		if engines, states := work(results.Trials); !f.json && last.Done > last.Stored {
+			reportWork(cmd, engines, "up to ", states)
+		}
+		warnings.warn(summary.Warnings...)
 	}
 	if err != nil {
 		return err

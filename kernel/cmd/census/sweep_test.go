@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/csv"
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -151,4 +152,33 @@ func TestSlurmIsMissing(t *testing.T) {
 	s := newShell(t)
 	s.env = []string{"PATH=" + filepath.Join(s.dir, "empty")}
 	s.has(s.finish(s.start("census sweep voter --n 11 --out t.csv --slurm"), exitFailure).stderr.String(), "no sbatch")
+}
+
+func TestNoRepeatedFlagIsDroppedSilently(t *testing.T) {
+	s := newShell(t)
+	var summary sweepSummary
+	p := s.finish(s.start("census sweep approximate-majority --n 100 --init A=51%,B=rest --init A=95%,B=rest --trials 9 --trials 2 --seed 1 --seed 1 --json --out t.csv"), 0)
+	s.decode(p.stdout.String(), &summary)
+	if len(summary.Points) != 2 || summary.Points[1].Trials != 2 || *summary.Points[1].Wins["A"].Value != 1 || len(summary.Points[1].Engines) == 0 {
+		t.Errorf("got %+v", summary)
+	}
+	if text := p.stderr.String(); !strings.HasPrefix(text, "warning: --trials takes one value, so 2 replaces 9\n") || strings.Count(text, "warning") != 1 {
+		t.Errorf("got %q", text)
+	}
+}
+
+func TestWarningsShowOnceOnStandardErrorAndInJSON(t *testing.T) {
+	s := newShell(t)
+	const flags = " approximate-majority --n 6 --init A=1%,B=rest --json"
+	for _, command := range []string{"run", "verify", "sweep --out t.csv", "sweep --out t.csv"} {
+		p := s.finish(s.start("census "+command+flags), 0)
+		var printed struct{ Warnings []string }
+		if err := json.Unmarshal([]byte(p.stdout.String()), &printed); err != nil || len(printed.Warnings) != 1 {
+			t.Fatalf("%s printed %s: %v", command, &p.stdout, err)
+		}
+		if text := p.stderr.String(); strings.Count(text, "warning: ") != 1 || !strings.Contains(text, printed.Warnings[0]) {
+			t.Errorf("%s printed %q", command, text)
+		}
+	}
+	s.has(s.finish(s.start("census run voter --n 11"), 0).stderr.String(), "engines: ", "states reached: 2")
 }

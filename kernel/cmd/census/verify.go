@@ -56,5 +56,6 @@ func verifyAll(cmd *cobra.Command, flags *runFlags, settings verify.Settings, na
 			fmt.Fprintf(cmd.ErrOrStderr(), "--%s was not used: verify follows every run to its end, and samples none\n", name)
 		}
 	}
+	defer newWarner(cmd).warn(report.Warnings...)
 	return show(cmd.OutOrStdout(), flags.json, report)
 }

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/census/census/kernel/internal/kerneltest"
 )
 
 const slurmConfig = `ClusterName=census
@@ -203,4 +205,20 @@ func TestSlurm(t *testing.T) {
 		s.ok("scontrol release " + s.ok("squeue --noheader --format=%F"))
 		s.has(s.finish(p, exitFailure).stderr.String(), "1 of 1 trials are missing", "may have changed")
 	})
+}
+
+func TestACellSubmitsItsOwnProtocol(t *testing.T) {
+	kerneltest.Need(t, "slurmd")
+	installed := kerneltest.Install(t)
+	s := newShell(t)
+	cells := installed.Start(t, s.dir, startCluster(t)...)
+	cells.MustRun("type agent struct{ level int }\ntop := 20")
+	cells.MustRun(`climb := countsim.Define("climb", countsim.Model[agent]{
+		Start: countsim.Everyone(agent{}),
+		Rule:  countsim.Symmetric(func(self, partner agent) agent { return agent{min(max(self.level, partner.level)+1, top)} }),
+	})`)
+	cells.MustRun(`local := nb.Sweep([]int{100, 200}, 3, climb, nb.File("local.csv"))`)
+	shown := cells.MustRun(`trials := nb.Sweep([]int{100, 200}, 3, climb, nb.File("t.csv"), nb.Workers(2), nb.Slurm("--partition=long"))`)
+	s.has(shown.Text(), "as Slurm job", "climb")
+	s.same("t.csv", "local.csv")
 }

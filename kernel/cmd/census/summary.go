@@ -101,8 +101,10 @@ func work(trials []sweep.Trial) (engines []string, states int64) {
 // String has the times, and the other tables where they have something to say.
 func (s sweepSummary) String() string {
 	text := s.results.TimeTable().String()
-	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return t.Verdict != "" || t.FailedOver || hasWinner(t) }) {
+	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return t.Verdict != "" || t.FailedOver }) {
 		text += "\n\n" + s.results.OutcomeTable().String()
+	} else if slices.ContainsFunc(s.results.Trials, hasWinner) {
+		text += "\n\n" + onlyWins(s.results.OutcomeTable()).String()
 	}
 	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return !hasWinner(t) && len(t.Counts()) > 0 }) {
 		text += "\n\n" + s.results.CountTable().String()
@@ -111,4 +113,14 @@ func (s sweepSummary) String() string {
 		text += "\n\n" + fits.String()
 	}
 	return text
+}
+
+// onlyWins drops the columns of right answers and fail-overs from the table of outcomes.
+func onlyWins(t sweep.Table) sweep.Table {
+	from, to := slices.Index(t.Header, "right (%)"), slices.Index(t.Header, "failed high (%)")+1
+	t.Header = slices.Delete(t.Header, from, to)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, from, to)
+	}
+	return t
 }

@@ -1,6 +1,9 @@
 package sample
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 const (
 	// shortVector is the length up to which one hypergeometric draw per entry beats anything cleverer.
@@ -8,17 +11,19 @@ const (
 	// An exact deal may take this many thinnings, each light enough to be exact.
 	mostThinnings = 8
 	// tossUpTo is the mean count up to which tossing coins beats a hypergeometric draw per entry.
-	tossUpTo = 5000
+	tossUpTo = 2000
+	// An approximate deal is put right evenly if it misses its size by less than one part in this.
+	evenlyWithin = 128
 )
 
-// Dealer draws many items at once without replacement.
+// Dealer draws many items at once without replacement. Such a draw is a deal, and what it takes is a hand.
 //
 // From a long vector it thins out about the right number and puts that right with
 // single moves: a uniform set, changed by uniform moves, is still a uniform set.
 type Dealer struct {
 	*Source
 	*Lanes
-	// Approximate lets large deals use Thin's smooth law. Their sizes stay exact.
+	// Approximate lets large deals use Thin's smooth law and moveEvenly. Their sizes stay exact.
 	Approximate bool
 	urn         Urn
 	more        []int64
@@ -39,11 +44,38 @@ func (d *Dealer) Deal(counts []int64, total, size int64, hand []int64) {
 	if len(counts) > shortVector && Few(size, len(counts)) && 2*size <= total {
 		clear(hand)
 		d.moveSingly(counts, size, hand)
-	} else if dealt := d.dealAbout(counts, total, size, hand); dealt <= size {
-		d.Shift(counts, total-dealt, size-dealt, hand)
-	} else {
-		d.Shift(hand, dealt, dealt-size, counts)
+		return
 	}
+	dealt := d.dealAbout(counts, total, size, hand)
+	from, to, held, miss := counts, hand, total-dealt, size-dealt
+	if miss < 0 {
+		from, to, held, miss = hand, counts, dealt, -miss
+	}
+	if d.Approximate && miss > 0 && evenlyWithin*miss <= min(size, total-size) {
+		moved := d.moveEvenly(from, held, miss, to)
+		held, miss = held-moved, miss-moved
+	}
+	d.Shift(from, held, miss, to)
+}
+
+// moveEvenly moves size of the total items, or very rarely one fewer, and returns how many. It takes them at
+// equal distances from a random start. Each has the right chance, but they are spread more evenly than a
+// uniform set, so a deal that ends with this lacks at most 1/evenlyWithin of its variance.
+func (d *Dealer) moveEvenly(counts []int64, total, size int64, hand []int64) (moved int64) {
+	// The position moves on by stride for each item, and each carry out of its 64 bits takes one.
+	stride, _ := bits.Div64(uint64(size), 0, uint64(total))
+	position := d.Uint64()
+	hand = hand[:len(counts)]
+	for i, count := range counts {
+		whole, part := bits.Mul64(uint64(count), stride)
+		var carry uint64
+		position, carry = bits.Add64(position, part, 0)
+		taken, _ := bits.Add64(whole, 0, carry)
+		counts[i] = count - int64(taken)
+		hand[i] += int64(taken)
+		moved += int64(taken)
+	}
+	return moved
 }
 
 // Shift is Deal, but adds to what the hand holds.

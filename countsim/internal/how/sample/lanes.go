@@ -1,36 +1,39 @@
 package sample
 
-// Lanes is eight generators that step together, for draws made a vector at a time.
-// Its AVX-512 code and its Go code give the same numbers.
+import "math/bits"
+
+// width is the number of 64-bit values in a vector register.
+const width = 4
+
+// Lanes is four generators that step together, for draws made a vector at a time.
+// Its AVX2 code and its Go code give the same numbers. Processors with AVX-512 run the AVX2 code.
 type Lanes struct {
-	state [4][8]uint64
-	// Portable turns the vector code off.
-	Portable bool
+	state    [4][width]uint64 // by word of a Source, then by lane
+	portable bool             // no vector code
+	thinning *thinning
 }
 
 // NewLanes seeds the generators from s.
 func NewLanes(s *Source) *Lanes {
-	l := &Lanes{Portable: !hasVector}
-	for lane := range 8 {
-		l.store(lane, *NewSource(s.Uint64()))
+	l := &Lanes{portable: !hasVector}
+	for lane := range width {
+		seeded := NewSource(s.Uint64())
+		l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane] = seeded.a, seeded.b, seeded.c, seeded.d
 	}
 	return l
 }
 
-func (l *Lanes) load(lane int) Source {
-	return Source{l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane]}
-}
-
-func (l *Lanes) store(lane int, s Source) {
-	l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane] = s.a, s.b, s.c, s.d
-}
-
-// words steps every generator once.
-func (l *Lanes) words(out *[8]uint64) {
-	for lane := range out {
-		s := l.load(lane)
-		out[lane] = s.Uint64()
-		l.store(lane, s)
+// fill gives entry i of out the next word of generator i mod 4.
+func (l *Lanes) fill(out []uint64) {
+	for lane := range uint(width) {
+		a, b, c, d := l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane]
+		for i := lane; i < uint(len(out)); i += width { // Source.Uint64, with the state in registers
+			out[i] = bits.RotateLeft64(a+d, 23) + a
+			c ^= a
+			d ^= b
+			a, b, c, d = a^d, b^c, c^b<<17, bits.RotateLeft64(d, 45)
+		}
+		l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane] = a, b, c, d
 	}
 }
 
@@ -38,28 +41,33 @@ func (l *Lanes) words(out *[8]uint64) {
 type Pair struct{ First, Second uint32 }
 
 // PairsSlack is the capacity that Pairs needs, and may overwrite, past the end of its slice.
-const PairsSlack = 8
+const PairsSlack = width
 
-// Pairs fills out with uniform ordered pairs of distinct indices below n, for
-// n ≥ 2. Each half of a word gives an index by Lemire's method.
+// Pairs fills out with uniform ordered pairs of distinct indices below n, for n ≥ 2. Each half
+// of a word gives an index by Lemire's method. Where that rejects one, four words are drawn again.
 func (l *Lanes) Pairs(n uint32, out []Pair) {
-	want := len(out)
-	out = out[:want+PairsSlack]
+	out = out[:(len(out)+width-1)/width*width]
 	rejectFirst, rejectSecond := -n%n, -(n-1)%(n-1)
-	if !l.Portable {
-		pairsAVX512(&l.state, &out[0], want, uint64(n), uint64(rejectFirst), uint64(rejectSecond))
+	if !l.portable && len(out) > 0 {
+		pairsAVX2(&l.state, &out[0], len(out), uint64(n), uint64(rejectFirst), uint64(rejectSecond))
 		return
 	}
-	var words [8]uint64
-	for have := 0; have < want; {
-		l.words(&words)
-		for _, word := range words {
-			first, second := uint64(uint32(word))*uint64(n), word>>32*uint64(n-1)
-			if uint32(first) >= rejectFirst && uint32(second) >= rejectSecond {
+	var buffer [256]uint64
+	for len(out) > 0 {
+		words := buffer[:min(len(out), len(buffer))]
+		for l.fill(words); len(words) > 0; words = words[width:] {
+			pairs, rejected := (*[width]Pair)(out), false
+			for i, word := range (*[width]uint64)(words) {
+				first, second := uint64(uint32(word))*uint64(n), word>>32*uint64(n-1)
+				if uint32(first) < rejectFirst || uint32(second) < rejectSecond {
+					rejected = true
+				}
 				first, second = first>>32, second>>32
 				second += (first - second - 1) >> 63 // steps over first, without a branch
-				out[have] = Pair{uint32(first), uint32(second)}
-				have++
+				pairs[i] = Pair{uint32(first), uint32(second)}
+			}
+			if !rejected {
+				out = out[width:]
 			}
 		}
 	}

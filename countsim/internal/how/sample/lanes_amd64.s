@@ -1,299 +1,309 @@
 //go:build !purego
 
-// thinning.draw of thin.go, Toss of toss.go, Pairs of lanes.go and the sums of urn.go, eight entries to a register.
+// drawAll of thin.go, Toss of toss.go and Pairs of lanes.go, four entries to a register.
 // No global is named here, so the code also links into notebook cells.
 
 #include "go_asm.h"
 #include "textflag.h"
 
-// Z0-Z3 the generators    Z4 the sums    Z5 zero    Z6 1.0    Z7 the scale of the bell
-// Z8-Z13 scratch          AX the lanes   BX the law SI counts DI hand   CX entries left
+// Everywhere: AX the lanes, Y0-Y3 their generators, DX scratch.
 
-#define CONSTANT(bits, z) MOVQ $bits, DX; VPBROADCASTQ DX, z
+#define CONSTANT(bits, x, y) MOVQ $bits, DX; VMOVQ DX, x; VPBROADCASTQ x, y
 
-#define LOADLANES VMOVDQU64 (AX), Z0; VMOVDQU64 64(AX), Z1; VMOVDQU64 128(AX), Z2; VMOVDQU64 192(AX), Z3
-#define SAVELANES VMOVDQU64 Z0, (AX); VMOVDQU64 Z1, 64(AX); VMOVDQU64 Z2, 128(AX); VMOVDQU64 Z3, 192(AX)
+#define LOADLANES VMOVDQU (AX), Y0; VMOVDQU 32(AX), Y1; VMOVDQU 64(AX), Y2; VMOVDQU 96(AX), Y3
+#define SAVELANES VMOVDQU Y0, (AX); VMOVDQU Y1, 32(AX); VMOVDQU Y2, 64(AX); VMOVDQU Y3, 96(AX)
 
-#define LOAD \
-	LOADLANES; \
-	VPXORQ Z4, Z4, Z4; VPXORQ Z5, Z5, Z5; \
-	CONSTANT(0x3ff0000000000000, Z6); \
-	CONSTANT(0x3df0000000000000, Z7); \
-	VMULPD.BCST thinning_bellScale(BX), Z7, Z7; \
-	CONSTANT(0x3fe0000000000000, Z14); \
-	CONSTANT(0x2100000000, Z15)
+// NEXT steps xoshiro256++, and leaves the words in Y8. It uses Y9.
+#define NEXT \
+	VPADDQ Y0, Y3, Y8; VPSRLQ $41, Y8, Y9; VPSLLQ $23, Y8, Y8; VPOR Y9, Y8, Y8; VPADDQ Y0, Y8, Y8; \
+	VPSLLQ $17, Y1, Y9; \
+	VPXOR Y0, Y2, Y2; VPXOR Y1, Y3, Y3; VPXOR Y2, Y1, Y1; VPXOR Y3, Y0, Y0; VPXOR Y9, Y2, Y2; \
+	VPSRLQ $19, Y3, Y9; VPSLLQ $45, Y3, Y3; VPOR Y9, Y3, Y3
 
-#define SAVE \
-	SAVELANES; \
-	VMOVDQU64 Z4, (R8); \
-	VZEROUPPER
+// COINS loads what HEADS needs: Y5 zero, Y6 the mask of half-bytes, Y7 their numbers of set bits.
+#define COINS \
+	VPXOR Y5, Y5, Y5; \
+	CONSTANT(0x0f0f0f0f0f0f0f0f, X6, Y6); \
+	MOVQ $0x0302020102010100, DX; VMOVQ DX, X7; MOVQ $0x0403030203020201, DX; VPINSRQ $1, DX, X7, X7; \
+	VINSERTI128 $1, X7, Y7, Y7
 
-// NEXT steps xoshiro256++. It uses Z10.
-#define NEXT(out) \
-	VPADDQ Z0, Z3, out; VPROLQ $23, out, out; VPADDQ Z0, out, out; \
-	VPSLLQ $17, Z1, Z10; \
-	VPXORQ Z0, Z2, Z2; VPXORQ Z1, Z3, Z3; VPXORQ Z2, Z1, Z1; VPXORQ Z3, Z0, Z0; \
-	VPXORQ Z10, Z2, Z2; VPROLQ $45, Z3, Z3
+// HEADS counts the set bits among so many low ones of each word of Y8, into Y8. It uses Y9.
+#define HEADS(coins) \
+	VPCMPEQQ Y5, Y5, Y9; VPSLLVQ coins, Y9, Y9; VPANDN Y8, Y9, Y8; \
+	VPSRLQ $4, Y8, Y9; VPAND Y6, Y8, Y8; VPAND Y6, Y9, Y9; \
+	VPSHUFB Y8, Y7, Y8; VPSHUFB Y9, Y7, Y9; VPADDB Y9, Y8, Y8; VPSADBW Y5, Y8, Y8
 
-// SMOOTH draws the large case into out, unclamped, from the words Z8 and Z9 and the mean Z13.
-#define SMOOTH(out) \
-	VPOPCNTQ Z8, Z10; VPSLLQ $32, Z10, Z10; VPSUBQ Z15, Z10, Z10; \
-	VPSRLQ $32, Z9, Z11; VPADDQ Z11, Z10, Z10; \
-	VPSLLQ $32, Z9, Z11; VPSRLQ $32, Z11, Z11; VPADDQ Z11, Z10, Z10; \
-	VCVTQQ2PD Z10, Z10; VMULPD Z7, Z10, Z10; \
-	VMULPD.BCST thinning_q(BX), Z13, Z11; VSUBPD.BCST thinning_shrink(BX), Z11, Z11; \
-	VMAXPD Z6, Z11, Z11; VSQRTPD Z11, Z11; VMULPD Z10, Z11, Z11; \
-	VADDPD Z14, Z13, out; VADDPD Z11, out, out; \
-	VMULPD Z10, Z10, Z10; VSUBPD Z6, Z10, Z10; VMULPD.BCST thinning_skew(BX), Z10, Z10; \
-	VADDPD Z10, out, out; VCVTTPD2QQ out, out
+// BEGIN sets up the search of the registers listed at place j after R8: u, the chance f of none, and k = 0.
+// Y12-Y15 are scratch.
+#define BEGIN(j, u, f, growth, k) \
+	VMOVUPD (thinning_trials+32*j)(BX)(R8*8), growth; VMOVUPD (thinning_uniform+32*j)(BX)(R8*8), u; \
+	VMULPD thinning_logQ(BX), growth, Y12; VMULPD Y12, Y12, Y13; \
+	VMULPD (thinning_pade+128)(BX), Y13, Y14; VADDPD (thinning_pade+64)(BX), Y14, Y14; \
+	VMULPD Y13, Y14, Y14; VADDPD thinning_pade(BX), Y14, Y14; \
+	VADDPD (thinning_pade+96)(BX), Y13, Y15; VMULPD Y13, Y15, Y15; \
+	VADDPD (thinning_pade+32)(BX), Y15, Y15; VMULPD Y12, Y15, Y15; \
+	VADDPD Y15, Y14, f; VSUBPD Y15, Y14, Y14; VDIVPD Y14, f, f; \
+	VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; \
+	VADDPD thinning_one(BX), growth, growth; VMULPD thinning_odds(BX), growth, growth; \
+	VPXOR k, k, k
 
-// STORE clamps the draws k and moves them from counts to hand.
-#define STORE(at, k) \
-	VMOVDQU64 at(SI), Z12; VPMAXSQ Z5, k, k; VPMINSQ Z12, k, k; \
-	VPSUBQ k, Z12, Z12; VMOVDQU64 Z12, at(SI); VMOVDQU64 k, at(DI); VPADDQ k, Z4, Z4
+// STEP takes one step of a search, with the reciprocal in Y12. A lane that is done has u < 0.
+// Its f is cleared, as numbers that dwindle below 10⁻³⁰⁸ are slow on some processors.
+#define STEP(u, f, growth, k) \
+	VCMPPD $13, f, u, Y13; VSUBPD f, u, u; VPSUBQ Y13, k, k; \
+	VMULPD Y12, growth, Y14; VSUBPD thinning_odds(BX), Y14, Y14; VANDPD Y13, Y14, Y14; VMULPD Y14, f, f
 
-// func halveAVX512(lanes *[4][8]uint64, law *thinning, counts, hand *int64, n int, sums *[8]int64)
-TEXT ·halveAVX512(SB), NOSPLIT, $0-48
-	MOVQ lanes+0(FP), AX
-	MOVQ law+8(FP), BX
-	MOVQ counts+16(FP), SI
-	MOVQ hand+24(FP), DI
-	MOVQ n+32(FP), CX
-	MOVQ sums+40(FP), R8
-	LOAD
-	CONSTANT(-1, Z16)
-	CONSTANT(64, Z17)
-	CONSTANT(const_exactHalvesUpTo, Z18)
+#define STEPS(at) \
+	VBROADCASTSD (thinning_reciprocal+at)(BX)(R10*8), Y12; \
+	STEP(Y0, Y1, Y2, Y3); STEP(Y4, Y5, Y6, Y7); STEP(Y8, Y9, Y10, Y11)
 
-block:
-	NEXT(Z8)
-	NEXT(Z9)
-	VMOVDQU64 (SI), Z12
-	VCVTQQ2PD Z12, Z13
-	VMULPD    Z14, Z13, Z13
-	SMOOTH(Z19)
+// END moves the k found for place j, at most the counts, to the hand, and adds them to Y15.
+#define END(j, k) \
+	MOVL (thinning_at+16*j)(BX)(R8*4), DX; VMOVDQU (SI)(DX*8), Y12; \
+	VPCMPGTQ Y12, k, Y13; VBLENDVPD Y13, Y12, k, k; \
+	VPSUBQ k, Y12, Y12; VMOVDQU Y12, (SI)(DX*8); \
+	VPADDQ (DI)(DX*8), k, Y12; VMOVDQU Y12, (DI)(DX*8); VPADDQ k, Y15, Y15
 
-	VPSLLVQ  Z12, Z16, Z10
-	VPANDNQ  Z8, Z10, Z10
-	VPOPCNTQ Z10, Z10
-	VPSUBQ   Z17, Z12, Z11
-	VPMAXSQ  Z5, Z11, Z11
-	VPSLLVQ  Z11, Z16, Z11
-	VPANDNQ  Z9, Z11, Z11
-	VPOPCNTQ Z11, Z11
-	VPCMPQ   $2, Z18, Z12, K1
-	VPADDQ   Z10, Z11, K1, Z19
-	STORE(0, Z19)
+// TOTAL adds the lanes of a register to R11.
+#define TOTAL(y, x) \
+	VEXTRACTI128 $1, y, X12; VPADDQ x, X12, X12; \
+	VMOVQ X12, DX; ADDQ DX, R11; VPEXTRQ $1, X12, DX; ADDQ DX, R11
 
-	ADDQ $64, SI
-	ADDQ $64, DI
-	SUBQ $8, CX
-	JNZ  block
-	SAVE
-	RET
-
-#define HORNER(at, f) VFMADD213PD.BCST at(R10), Z12, f
-
-// BEGIN draws the large entries of one register into k, and sets the small ones, in mask, up for SEARCH.
-#define BEGIN(at, k, u, f, growth, mask) \
-	NEXT(Z8); NEXT(Z9); \
-	VCVTQQ2PD at(SI), Z12; VMULPD.BCST thinning_p(BX), Z12, Z13; \
-	SMOOTH(k); \
-	VCMPPD.BCST $1, thinning_smallMean(BX), Z13, mask; VMOVDQA64 Z5, mask, k; \
-	VPSRLQ $11, Z8, u; VCVTQQ2PD u, u; VMULPD.BCST thinning_unit(BX), u, u; \
-	VADDPD Z6, Z12, growth; VMULPD.BCST.Z thinning_odds(BX), growth, mask, growth; \
-	VMULPD.BCST.Z thinning_logQ(BX), Z12, mask, Z12; \
-	VBROADCASTSD (R10), f; \
-	HORNER(8, f); HORNER(16, f); HORNER(24, f); HORNER(32, f); HORNER(40, f); \
-	HORNER(48, f); HORNER(56, f); HORNER(64, f); HORNER(72, f); HORNER(80, f); \
-	VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f; VMULPD f, f, f
-
-// SEARCH takes one step of the inversion: Z8 is the reciprocal, Z9 the odds, Z11 an integer 1.
-#define SEARCH(k, u, f, growth, mask) \
-	VCMPPD $13, f, u, mask, mask; VPADDQ Z11, k, mask, k; VSUBPD f, u, u; \
-	VMOVAPD Z8, Z10; VFMSUB213PD Z9, growth, Z10; VMULPD.Z Z10, f, mask, f
-
-#define STEP(at) \
-	VBROADCASTSD at(R9)(R11*8), Z8; \
-	SEARCH(Z16, Z17, Z18, Z19, K1); SEARCH(Z20, Z21, Z22, Z23, K2); \
-	SEARCH(Z24, Z25, Z26, Z27, K3); SEARCH(Z28, Z29, Z30, Z31, K4)
-
-// func thinAVX512(lanes *[4][8]uint64, law *thinning, counts, hand *int64, n int, sums *[8]int64)
+// func thinAVX2(lanes *[4][width]uint64, law *thinning, counts, hand *int64, n int) (moved int64)
 //
-// Four registers search side by side, which hides the latency of each.
-TEXT ·thinAVX512(SB), NOSPLIT, $0-48
-	MOVQ lanes+0(FP), AX
-	MOVQ law+8(FP), BX
-	MOVQ counts+16(FP), SI
-	MOVQ hand+24(FP), DI
-	MOVQ n+32(FP), CX
-	MOVQ sums+40(FP), R8
-	LOAD
-	MOVQ     thinning_reciprocal(BX), R9
-	MOVQ     thinning_taylor(BX), R10
+// BX the law   SI counts   DI hand   R8 the entry   R9 entries listed for a search   R11 moved
+// Y4 the sums   Y10 the counts   Y11 as floats   Y12 the means   Y13 which are smooth   Y14 the draws
+TEXT ·thinAVX2(SB), NOSPLIT, $0-48
+	MOVQ    lanes+0(FP), AX
+	MOVQ    law+8(FP), BX
+	MOVQ    counts+16(FP), SI
+	MOVQ    hand+24(FP), DI
+	MOVQ    n+32(FP), CX
+	MOVBLZX thinning_halves(BX), R12
+	LOADLANES
+	COINS
+	VPXOR   Y4, Y4, Y4
+	XORQ    R8, R8
+	XORQ    R9, R9
+	XORQ    R11, R11
 
-block:
-	BEGIN(0, Z16, Z17, Z18, Z19, K1)
-	BEGIN(64, Z20, Z21, Z22, Z23, K2)
-	BEGIN(128, Z24, Z25, Z26, Z27, K3)
-	BEGIN(192, Z28, Z29, Z30, Z31, K4)
-	VBROADCASTSD thinning_odds(BX), Z9
-	CONSTANT(1, Z11)
-	XORQ         R11, R11
+	PCALIGN $32
+
+four:
+	NEXT
+	VMOVDQU   (SI)(R8*8), Y10
+	VPOR      thinning_rounder(BX), Y10, Y11
+	VSUBPD    thinning_rounder(BX), Y11, Y11
+	VMULPD    thinning_p(BX), Y11, Y12
+	VCMPPD    $13, thinning_smoothFrom(BX), Y12, Y13
+	VMOVMSKPD Y13, DX
+	VPXOR     Y14, Y14, Y14
+	TESTL     DX, DX
+	JZ        small
+
+	// nearlyNormal into Y9, then the smooth law.
+	VPSADBW Y5, Y8, Y9
+	VPSLLQ  $17, Y9, Y9
+	VPSRLQ  $47, Y8, Y14
+	VPOR    Y14, Y9, Y9
+	VPOR    thinning_bellBits(BX), Y9, Y9
+	VSUBPD  thinning_bellZero(BX), Y9, Y9
+	VMULPD  Y9, Y9, Y14
+	VMULPD  thinning_bellCubic(BX), Y14, Y14
+	VADDPD  thinning_bellLinear(BX), Y14, Y14
+	VMULPD  Y14, Y9, Y9
+	VMULPD  thinning_q(BX), Y12, Y14
+	VSUBPD  thinning_shrink(BX), Y14, Y14
+	VSQRTPD Y14, Y14
+	VMULPD  thinning_skew(BX), Y9, Y15
+	VADDPD  Y15, Y14, Y14
+	VMULPD  Y9, Y14, Y14
+	VSUBPD  thinning_skew(BX), Y12, Y15
+	VADDPD  Y15, Y14, Y14
+	VMINPD  Y11, Y14, Y14
+	VMAXPD  Y5, Y14, Y14
+	VADDPD  thinning_rounder(BX), Y14, Y14
+	VPXOR   thinning_rounder(BX), Y14, Y14
+	CMPL    DX, $15
+	JEQ     store
+	VPAND   Y13, Y14, Y14
+
+small:
+	TESTL R12, R12
+	JNZ   halves
+
+	// The register is written to the list in any case, and stays there if a lane needs a search.
+	// The other lanes get no trials.
+	VPSRLQ    $12, Y8, Y8
+	VPOR      thinning_one(BX), Y8, Y8
+	VMOVUPD   thinning_one(BX), Y9
+	VSUBPD    Y9, Y8, Y8
+	VSUBPD    Y12, Y9, Y9
+	VCMPPD    $13, Y9, Y8, Y9
+	VANDNPD   Y9, Y13, Y9
+	VANDPD    Y9, Y11, Y11
+	VMOVUPD   Y11, thinning_trials(BX)(R9*8)
+	VMOVUPD   Y8, thinning_uniform(BX)(R9*8)
+	MOVL      R8, thinning_at(BX)(R9*4)
+	VMOVMSKPD Y9, DX
+	LEAQ      4(R9), R10
+	TESTL     DX, DX
+	CMOVQNE   R10, R9
+
+store:
+	VPSUBQ  Y14, Y10, Y10
+	VMOVDQU Y10, (SI)(R8*8)
+	VMOVDQU Y14, (DI)(R8*8)
+	VPADDQ  Y14, Y4, Y4
+	ADDQ    $4, R8
+	CMPQ    R8, CX
+	JLT     four
+
+	SAVELANES
+	TOTAL(Y4, X4)
+	VMOVUPD Y5, thinning_trials(BX)(R9*8)
+	VMOVUPD Y5, (thinning_trials+32)(BX)(R9*8)
+	VMOVUPD Y5, thinning_uniform(BX)(R9*8)
+	VMOVUPD Y5, (thinning_uniform+32)(BX)(R9*8)
+	VMOVDQU Y5, thinning_at(BX)(R9*4)
+	XORQ    R8, R8
+
+	// Three registers search side by side, which hides the latency of each.
+three:
+	CMPQ R8, R9
+	JGE  done
+	BEGIN(0, Y0, Y1, Y2, Y3)
+	BEGIN(1, Y4, Y5, Y6, Y7)
+	BEGIN(2, Y8, Y9, Y10, Y11)
+	XORQ R10, R10
 
 search:
-	STEP(0)
-	STEP(8)
-	STEP(16)
-	STEP(24)
-	KORB     K1, K2, K5
-	KORB     K3, K4, K6
-	KORTESTB K5, K6
-	JZ       found
-	ADDQ     $4, R11
-	CMPQ     R11, $const_longestSearch
-	JLT      search
+	STEPS(0)
+	STEPS(8)
+	VANDPD    Y0, Y4, Y13
+	VANDPD    Y8, Y13, Y13
+	VMOVMSKPD Y13, DX
+	CMPL      DX, $15
+	JEQ       found
+	ADDQ      $2, R10
+	CMPQ      R10, $const_longestSearch
+	JLT       search
 
 found:
-	STORE(0, Z16)
-	STORE(64, Z20)
-	STORE(128, Z24)
-	STORE(192, Z28)
-	ADDQ $256, SI
-	ADDQ $256, DI
-	SUBQ $32, CX
-	JNZ  block
-	SAVE
+	VPXOR Y15, Y15, Y15
+	END(0, Y3)
+	END(1, Y7)
+	END(2, Y11)
+	TOTAL(Y15, X15)
+	ADDQ  $12, R8
+	JMP   three
+
+halves:
+	HEADS(Y10)
+	VPANDN Y8, Y13, Y8
+	VPOR   Y8, Y14, Y14
+	JMP    store
+
+done:
+	MOVQ R11, moved+40(FP)
+	VZEROUPPER
 	RET
 
-// func pairsAVX512(lanes *[4][8]uint64, out *Pair, want int, n, rejectFirst, rejectSecond uint64)
-TEXT ·pairsAVX512(SB), NOSPLIT, $0-48
+// func pairsAVX2(lanes *[4][width]uint64, out *Pair, n int, below, rejectFirst, rejectSecond uint64)
+TEXT ·pairsAVX2(SB), NOSPLIT, $0-48
 	MOVQ         lanes+0(FP), AX
 	MOVQ         out+8(FP), DI
-	MOVQ         want+16(FP), CX
-	MOVQ         n+24(FP), DX
-	VPBROADCASTQ DX, Z4
-	DECQ         DX
-	VPBROADCASTQ DX, Z5
-	MOVQ         rejectFirst+32(FP), DX
-	VPBROADCASTQ DX, Z6
-	MOVQ         rejectSecond+40(FP), DX
-	VPBROADCASTQ DX, Z7
-	CONSTANT(0xffffffff, Z14)
-	CONSTANT(1, Z15)
+	MOVQ         n+16(FP), CX
+	VPBROADCASTQ below+24(FP), Y4
+	VPBROADCASTQ rejectFirst+32(FP), Y6
+	VPBROADCASTQ rejectSecond+40(FP), Y7
+	CONSTANT(1, X15, Y15)
+	VPSUBQ       Y15, Y4, Y5
+	VPXOR        Y14, Y14, Y14
 	LOADLANES
 
-eight:
-	NEXT(Z8)
-	VPSRLQ      $32, Z8, Z9
-	VPMULUDQ    Z4, Z8, Z8
-	VPMULUDQ    Z5, Z9, Z9
-	VPANDQ      Z14, Z8, Z11
-	VPANDQ      Z14, Z9, Z12
-	VPCMPQ      $5, Z6, Z11, K1
-	VPCMPQ      $5, Z7, Z12, K1, K1
-	VPSRLQ      $32, Z8, Z8
-	VPSRLQ      $32, Z9, Z9
-	VPCMPQ      $5, Z8, Z9, K2
-	VPADDQ      Z15, Z9, K2, Z9
-	VPSLLQ      $32, Z9, Z9
-	VPORQ       Z9, Z8, Z8
-	VPCOMPRESSQ Z8, K1, Z8
-	VMOVDQU64   Z8, (DI)
-	KMOVB       K1, DX
-	POPCNTL     DX, DX
-	LEAQ        (DI)(DX*8), DI
-	SUBQ        DX, CX
-	JGT         eight
+four:
+	NEXT
+	VPSRLQ   $32, Y8, Y9
+	VPMULUDQ Y4, Y8, Y8
+	VPMULUDQ Y5, Y9, Y9
+
+	// A low half below its bound makes the difference negative.
+	VPBLENDD $0xaa, Y14, Y8, Y10
+	VPBLENDD $0xaa, Y14, Y9, Y11
+	VPSUBQ   Y6, Y10, Y10
+	VPSUBQ   Y7, Y11, Y11
+	VPOR     Y10, Y11, Y10
+	VTESTPD  Y10, Y10
+	JNZ      four
+
+	VPSRLQ   $32, Y8, Y8
+	VPSRLQ   $32, Y9, Y9
+	VPCMPGTQ Y9, Y8, Y10
+	VPADDQ   Y15, Y9, Y9
+	VPADDQ   Y10, Y9, Y9
+	VPSLLQ   $32, Y9, Y9
+	VPOR     Y9, Y8, Y8
+	VMOVDQU  Y8, (DI)
+	ADDQ     $32, DI
+	SUBQ     $4, CX
+	JGT      four
 	SAVELANES
 	VZEROUPPER
 	RET
 
-// func sumAVX512(counts, starts *int64, n int)
-TEXT ·sumAVX512(SB), NOSPLIT, $0-24
-	MOVQ   counts+0(FP), SI
-	MOVQ   starts+8(FP), DI
-	MOVQ   n+16(FP), CX
-	VPXORQ Z4, Z4, Z4
-	VPXORQ Z5, Z5, Z5
-	CONSTANT(7, Z6)
-
-eight:
-	VMOVDQU64 (SI), Z0
-	VALIGNQ   $7, Z5, Z0, Z1
-	VPADDQ    Z0, Z1, Z1
-	VALIGNQ   $6, Z5, Z1, Z2
-	VPADDQ    Z2, Z1, Z1
-	VALIGNQ   $4, Z5, Z1, Z2
-	VPADDQ    Z2, Z1, Z1
-	VPSUBQ    Z0, Z4, Z2
-	VPADDQ    Z1, Z2, Z2
-	VMOVDQU64 Z2, (DI)
-	VPERMQ    Z1, Z6, Z1
-	VPADDQ    Z1, Z4, Z4
-	ADDQ      $64, SI
-	ADDQ      $64, DI
-	SUBQ      $8, CX
-	JNZ       eight
-	VZEROUPPER
-	RET
-
-// func tossAVX512(lanes *[4][8]uint64, counts, hand *int64, n int, chance uint64)
+// func tossAVX2(lanes *[4][width]uint64, counts, hand *int64, n int, chance uint64)
 //
-// Z11 the open items   Z12 those yet to toss   Z13 their heads   Z14 the hand
-TEXT ·tossAVX512(SB), NOSPLIT, $0-40
-	MOVQ   lanes+0(FP), AX
-	MOVQ   counts+8(FP), SI
-	MOVQ   hand+16(FP), DI
-	MOVQ   n+24(FP), CX
+// Y11 the open items   Y12 those yet to toss   Y13 their heads   Y14 the hand
+TEXT ·tossAVX2(SB), NOSPLIT, $0-40
+	MOVQ lanes+0(FP), AX
+	MOVQ counts+8(FP), SI
+	MOVQ hand+16(FP), DI
+	MOVQ n+24(FP), CX
 	LOADLANES
-	VPXORQ Z5, Z5, Z5
-	CONSTANT(-1, Z16)
-	CONSTANT(64, Z17)
+	COINS
+	CONSTANT(64, X15, Y15)
 
-eight:
-	MOVQ      chance+32(FP), BX
-	VMOVDQU64 (SI), Z11
-	VPXORQ    Z14, Z14, Z14
+four:
+	MOVQ    chance+32(FP), BX
+	VMOVDQU (SI), Y11
+	VPXOR   Y14, Y14, Y14
 
 digit:
-	TESTQ     BX, BX
-	JZ        settled
-	VPTESTMQ  Z11, Z11, K1
-	KORTESTB  K1, K1
-	JZ        settled
-	VMOVDQA64 Z11, Z12
-	VPXORQ    Z13, Z13, Z13
+	TESTQ   BX, BX
+	JZ      settled
+	VPTEST  Y11, Y11
+	JZ      settled
+	VMOVDQA Y11, Y12
+	VPXOR   Y13, Y13, Y13
 
 word:
-	NEXT(Z8)
-	VPSLLVQ  Z12, Z16, Z9
-	VPANDNQ  Z8, Z9, Z9
-	VPOPCNTQ Z9, Z9
-	VPADDQ   Z9, Z13, Z13
-	VPCMPQ   $6, Z17, Z12, K1
-	VPSUBQ.Z Z17, Z12, K1, Z12
-	KORTESTB K1, K1
-	JNZ      word
+	NEXT
+	HEADS(Y12)
+	VPADDQ  Y8, Y13, Y13
+	VPSUBD  Y15, Y12, Y12 // the counts fit their low halves
+	VPMAXSD Y5, Y12, Y12
+	VPTEST  Y12, Y12
+	JNZ     word
 
-	MOVQ      BX, DX
-	SARQ      $63, DX
-	KMOVB     DX, K2
-	VPSUBQ    Z13, Z11, Z11
-	VPADDQ    Z11, Z14, K2, Z14
-	VMOVDQA64 Z13, Z11
-	ADDQ      BX, BX
-	JMP       digit
+	VPSUBQ Y13, Y11, Y11
+	ADDQ   BX, BX
+	JCC    zero
+	VPADDQ Y11, Y14, Y14
+
+zero:
+	VMOVDQA Y13, Y11
+	JMP     digit
 
 settled:
-	VMOVDQU64 (SI), Z11
-	VPSUBQ    Z14, Z11, Z11
-	VMOVDQU64 Z11, (SI)
-	VMOVDQU64 Z14, (DI)
-	ADDQ      $64, SI
-	ADDQ      $64, DI
-	SUBQ      $8, CX
-	JNZ       eight
+	VMOVDQU (SI), Y11
+	VPSUBQ  Y14, Y11, Y11
+	VMOVDQU Y11, (SI)
+	VMOVDQU Y14, (DI)
+	ADDQ    $32, SI
+	ADDQ    $32, DI
+	SUBQ    $4, CX
+	JNZ     four
 	SAVELANES
 	VZEROUPPER
 	RET

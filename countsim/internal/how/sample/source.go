@@ -1,7 +1,7 @@
 // Package sample holds the random generator and the samplers of the engines.
 //
 // Everything here is exact up to float64 rounding, except the large draws
-// of [Lanes.Thin], which only the leaps ask for. Nothing is safe for concurrent use.
+// of [Lanes.Thin] and of an approximate [Dealer], which only the leaps ask for. Nothing is safe for concurrent use.
 //
 // A product that is added to is written float64(x*y), so that every processor rounds it: see package portable.
 package sample

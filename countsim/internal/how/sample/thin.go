@@ -8,124 +8,188 @@ import (
 )
 
 const (
-	vectorBlock     = 32
-	fewestForVector = 4
+	exactMeansBelow  = 16
+	exactHalvesBelow = 64  // a fair coin for each bit of a word
+	longestSearch    = 64  // a binomial of mean below 16 passes this once in 10¹⁹ draws
+	thinChunk        = 512 // entries; their searches are put off until the chunk's end
 
-	exactHalvesUpTo = 128 // a fair coin for each bit of two words
-	exactMeansBelow = 16
-	longestSearch   = 64                  // a binomial of mean below 16 passes this once in 10¹⁹ draws
-	bellScale       = 0.24870800168690343 // 1/√(16 + 1/6)
+	// The bell is the sum of a word's eight bytes, in units of 2⁻¹⁷, with its top bits as a fraction.
+	// bellLinear·b + bellCubic·b³, of its distance b from the centre, has a normal variate's first five moments.
+	bellCentre = 1020<<17 + 1<<16
+	bellLinear = 0.004678883632799848 * 0x1p-17
+	bellCubic  = 8.209843026334019e-10 * 0x1p-51
+
+	// Adding rounder to a number below 2⁵¹ rounds it, and leaves the integer in the low bits of the sum.
+	rounder = 0x1.8p52
 )
 
-// thinning holds the constants of one Thin.
+// pade holds the coefficients of the polynomial P for which P(x)/P(−x) is nearest to eˣ around 0.
+var pade = [5]float64{30240, 15120, 3360, 420, 30} // and 1
+
+// splat is one number in every lane, as the vector code reads it.
+type splat [width]float64
+
+func (s *splat) set(x float64) { s[0], s[1], s[2], s[3] = x, x, x, x }
+
+// thinning holds the constants and the scratch space of Thin.
 type thinning struct {
-	p, q   float64
-	skew   float64 // (q − p)/6, the Cornish–Fisher term
-	shrink float64 // the variance that rounding and the skew term add
-	logQ   float64 // log(q)/64
-	odds   float64
+	p, q       splat
+	smoothFrom splat // the least mean that is not drawn exactly
+	skew       splat // (q − p)/6, the Cornish–Fisher term
+	shrink     splat // the variance that rounding and the skew term add
+	logQ       splat // log(q)/64
+	odds       splat
+	halves     bool // p is ½
 
 	// These never vary, but the assembly may name no global.
-	bellScale, smallMean, unit float64
-	reciprocal                 *[longestSearch]float64
-	taylor                     *[11]float64
+	one, rounder, bellBits, bellZero, bellLinear, bellCubic splat
+	pade                                                    [len(pade)]splat
+	reciprocal                                              [longestSearch]float64
+
+	// The searches that are put off: where their entries are, their trials, and their uniform numbers.
+	// The vector code lists whole registers, and pads the list to a multiple of three.
+	at              [thinChunk + 2*width]int32
+	trials, uniform [thinChunk + 2*width]float64
+	words           [thinChunk]uint64
+	none            [thinChunk]float64
 }
 
-var (
-	reciprocals = func() (table [longestSearch]float64) {
-		for i := range table {
-			table[i] = 1 / float64(i+1)
-		}
-		return table
-	}()
-	expTaylor = [11]float64{1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040, 1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 0.5, 1, 1}
-)
+func newThinning() *thinning {
+	t := new(thinning)
+	t.one.set(1)
+	t.rounder.set(rounder)
+	t.bellBits.set(rounder + 1)
+	t.bellZero.set(rounder + bellCentre)
+	t.bellLinear.set(bellLinear)
+	t.bellCubic.set(bellCubic)
+	for i, coefficient := range pade {
+		t.pade[i].set(coefficient)
+	}
+	for i := range t.reciprocal {
+		t.reciprocal[i] = 1 / float64(i+1)
+	}
+	return t
+}
+
+// aim sets the probability, which is at most ½.
+func (t *thinning) aim(p float64) {
+	skew := (0.5 - p) / 3
+	t.p.set(p)
+	t.q.set(1 - p)
+	t.skew.set(skew)
+	t.shrink.set(1.0/12 + float64(2*float64(skew*skew)))
+	if t.halves = p == 0.5; t.halves {
+		t.smoothFrom.set(exactHalvesBelow / 2)
+		return
+	}
+	t.smoothFrom.set(exactMeansBelow)
+	t.logQ.set(portable.Log1p(-p) / 64)
+	t.odds.set(p / (1 - p))
+}
 
 // Thin moves each item of counts to hand with probability p, and returns how
 // many it moved. The old contents of hand are lost.
 //
-// Small binomials are exact. Large ones are rounded from a smooth law with the
-// binomial's mean, variance and skew. Entry i takes two words of generator i mod 8,
-// and every product is rounded, or not, just as in the vector code.
-func (l *Lanes) Thin(counts []int64, p float64, hand []int64) int64 {
+// Binomials of small mean are exact. The others are rounded from a smooth law with the
+// binomial's mean, variance and skew. Entry i takes one word of generator i mod 4.
+func (l *Lanes) Thin(counts []int64, p float64, hand []int64) (moved int64) {
 	hand = hand[:len(counts)]
 	if p > 0.5 {
 		l.Thin(counts, 1-p, hand)
-		moved := int64(0)
 		for i, stay := range hand {
 			moved += counts[i]
 			hand[i], counts[i] = counts[i], stay
 		}
 		return moved
 	}
-	skew := (1 - float64(2*p)) / 6
-	law := thinning{
-		p: p, q: 1 - p, skew: skew, shrink: 1.0/12 + float64(2*skew*skew), logQ: portable.Log1p(-p) / 64,
-		odds:      p / (1 - p),
-		bellScale: bellScale, smallMean: exactMeansBelow, unit: 0x1p-53, reciprocal: &reciprocals, taylor: &expTaylor,
+	if l.thinning == nil {
+		l.thinning = newThinning()
 	}
-	if len(counts) <= fewestForVector {
-		return l.thinPortably(&law, counts, hand, len(counts))
-	}
-	if !l.Portable {
-		return thinVector(&l.state, &law, counts, hand)
-	}
-	return l.thinPortably(&law, counts, hand, (len(counts)+vectorBlock-1)&^(vectorBlock-1))
-}
-
-// thinPortably uses up the words of so many entries: the vector code pads its last block.
-func (l *Lanes) thinPortably(law *thinning, counts, hand []int64, entries int) (moved int64) {
-	for lane := range min(8, entries) {
-		s := l.load(lane)
-		for i := lane; i < entries; i += 8 {
-			first, second := s.Uint64(), s.Uint64()
-			if i < len(counts) {
-				hand[i] = law.draw(counts[i], first, second)
-				counts[i] -= hand[i]
-				moved += hand[i]
-			}
+	t := l.thinning
+	t.aim(p)
+	for len(counts) > 0 {
+		size := min(len(counts), thinChunk)
+		if l.portable || size < width {
+			l.fill(t.words[:size])
+			moved += t.drawAll(counts[:size], hand)
+		} else {
+			size -= size % width
+			moved += thinAVX2(&l.state, t, &counts[0], &hand[0], size)
 		}
-		l.store(lane, s)
+		counts, hand = counts[size:], hand[size:]
 	}
 	return moved
 }
 
-func (t *thinning) draw(count int64, first, second uint64) int64 {
-	trials := float64(count)
-	mean := float64(trials * t.p)
-	switch {
-	case count == 0:
-		return 0
-	case t.p == 0.5 && count <= exactHalvesUpTo:
-		return int64(bits.OnesCount64(first&^(math.MaxUint64<<count)) + bits.OnesCount64(second&^(math.MaxUint64<<max(count-64, 0))))
-	case mean < exactMeansBelow:
-		return min(count, t.search(trials, unit(first)))
+// drawAll is thinAVX2 in Go, from words. Every operation rounds just as it does there.
+func (t *thinning) drawAll(counts, hand []int64) (moved int64) {
+	hand, words := hand[:len(counts)], t.words[:len(counts)]
+	p, q, smoothFrom, skew, shrink := t.p[0], t.q[0], t.smoothFrom[0], t.skew[0], t.shrink[0]
+	searches := uint(0)
+	for i, count := range counts {
+		word, mean, k := words[i], float64(float64(count)*p), int64(0)
+		switch {
+		case mean >= smoothFrom:
+			z := nearlyNormal(word)
+			spread := math.Sqrt(float64(mean*q) - shrink)
+			x := mean - skew + float64(z*(spread+float64(skew*z)))
+			k = int64(math.Float64bits(x+rounder) - math.Float64bits(rounder))
+			if uint64(k) > uint64(count) {
+				k = min(max(k, 0), count)
+			}
+		case t.halves:
+			k = int64(bits.OnesCount64(word &^ (math.MaxUint64 << (count & 63))))
+		default:
+			// The chance of none is at least 1 − mean, which settles most entries.
+			hand[i], t.at[searches%thinChunk] = 0, int32(i)
+			if coarseUnit(word) >= 1-mean {
+				searches++
+			}
+			continue
+		}
+		hand[i], counts[i] = k, count-k
+		moved += k
 	}
-	// 64 coins and two uniforms, scaled to variance 1, are cheaper than a normal variate.
-	bell := int64(bits.OnesCount64(first)-33)<<32 + int64(second>>32) + int64(uint32(second))
-	z := float64(float64(bell) * (t.bellScale * 0x1p-32))
-	spread := math.Sqrt(float64(mean*t.q) - t.shrink)
-	x := mean + 0.5 + float64(spread*z) + float64(t.skew*(float64(z*z)-1))
-	return min(max(int64(x), 0), count)
+	return moved + t.searchAll(t.at[:searches], counts, hand)
 }
 
-// search inverts the binomial distribution function at u.
-func (t *thinning) search(trials, u float64) int64 {
-	x := float64(trials * t.logQ)
-	f := t.taylor[0]
-	for _, coefficient := range t.taylor[1:] {
-		f = math.FMA(f, x, coefficient)
+// coarseUnit returns a uniform number in [0, 1) with 52 bits, made by putting them behind the point of 1.0.
+func coarseUnit(word uint64) float64 { return math.Float64frombits(word>>12|0x3ff<<52) - 1 }
+
+func nearlyNormal(word uint64) float64 {
+	const evenBytes, addQuarters = 0x00ff00ff00ff00ff, 0x0001000100010001
+	sum := (word&evenBytes + word>>8&evenBytes) * addQuarters >> 48
+	b := math.Float64frombits(sum<<17|word>>47|1|math.Float64bits(rounder)) - (rounder + bellCentre)
+	return b * (bellLinear + float64(bellCubic*(b*b)))
+}
+
+// searchAll draws the entries at some places by inverting the binomial distribution function.
+func (t *thinning) searchAll(places []int32, counts, hand []int64) (moved int64) {
+	logQ, odds, none := t.logQ[0], t.odds[0], t.none[:len(places)]
+	for j, i := range places {
+		// q to the power of the count is e to the 64x, and |x| is below 0.35.
+		x := float64(counts[i]) * logQ
+		s := x * x
+		even := float64(s*(float64(s*pade[4])+pade[2])) + pade[0]
+		odd := float64(x * (float64(s*(float64(s)+pade[3])) + pade[1]))
+		f := (even + odd) / (even - odd)
+		f *= f
+		f *= f
+		f *= f
+		f *= f
+		f *= f
+		none[j] = f * f
 	}
-	for range 6 {
-		f = float64(f * f)
-	}
-	growth := float64((trials + 1) * t.odds)
-	for k, reciprocal := range t.reciprocal {
-		if u < f {
-			return int64(k)
+	for j, i := range places {
+		u, f, growth := coarseUnit(t.words[i]), none[j], float64(counts[i]+1)*odds
+		k := int64(0)
+		for ; k < longestSearch && u >= f; k++ {
+			u -= f
+			f = float64(f * (float64(growth*t.reciprocal[k]) - odds))
 		}
-		u -= f
-		f = float64(f * math.FMA(growth, reciprocal, -t.odds))
+		k = min(k, counts[i])
+		hand[i], counts[i] = k, counts[i]-k
+		moved += k
 	}
-	return longestSearch
+	return moved
 }

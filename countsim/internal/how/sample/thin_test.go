@@ -11,13 +11,13 @@ import (
 
 func TestVectorAndPortableGiveTheSameNumbers(t *testing.T) {
 	if !hasVector {
-		t.Skip("this processor has no AVX-512")
+		t.Skip("this processor has no AVX2")
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		s := NewSource(rapid.Uint64().Draw(t, "seed"))
 		vector := NewLanes(s)
 		portable := *vector
-		portable.Portable = true
+		portable.portable = true
 		pairs, otherPairs := make([]Pair, 500, 600), make([]Pair, 500, 600)
 		n := uint32(2 + s.Below(1<<s.Below(32)))
 		vector.Pairs(n, pairs)
@@ -69,7 +69,7 @@ type thinCase struct {
 
 func TestSmallThinningsAreExact(t *testing.T) {
 	r := NewLanes(NewSource(1))
-	for _, c := range []thinCase{{1, 0.5}, {64, 0.5}, {65, 0.5}, {128, 0.5}, {1, 0.3}, {31, 0.499}, {100, 0.9}, {1e12, 1e-14}, {1e12, 15e-12}} {
+	for _, c := range []thinCase{{1, 0.5}, {40, 0.5}, {63, 0.5}, {1, 0.3}, {31, 0.499}, {100, 0.9}, {1e12, 1e-14}, {1e12, 15e-12}} {
 		if v := binomialLaw(c.count, c.p).pValue(300_000, thinned(r, c.count, c.p)); v < goodness.Level {
 			t.Errorf("%+v: p-value %g", c, v)
 		}
@@ -95,7 +95,7 @@ func TestTossesAreExact(t *testing.T) {
 func TestLargeThinningsHaveTheBinomialMoments(t *testing.T) {
 	const times = 2_000_000
 	r := NewLanes(NewSource(2))
-	for _, c := range []thinCase{{129, 0.5}, {40, 0.4}, {1e9, 16.1e-9}, {1e4, 0.01}, {1e12, 0.5}, {1e12, 0.7}} {
+	for _, c := range []thinCase{{64, 0.5}, {40, 0.4}, {1e9, 16.1e-9}, {1e4, 0.01}, {1e12, 0.5}, {1e12, 0.7}} {
 		l, draw := binomialLaw(c.count, c.p), thinned(r, c.count, c.p)
 		var sums [3]float64
 		for range times {
@@ -112,17 +112,18 @@ func TestLargeThinningsHaveTheBinomialMoments(t *testing.T) {
 }
 
 func BenchmarkThin(b *testing.B) {
-	for name, p := range map[string]float64{"halves": 0.5, "mean 8": 8e-12} {
+	for name, p := range map[string]float64{"halves": 0.5, "mean 8": 8e-12, "mean 1": 1e-12, "mean 0.1": 1e-13} {
 		for suffix, portable := range map[string]bool{" vector": false, " portable": true} {
 			b.Run(name+suffix, func(b *testing.B) {
 				r := NewLanes(NewSource(1))
-				r.Portable = r.Portable || portable
+				r.portable = r.portable || portable
 				full := slices.Repeat([]int64{1e12}, 1024)
 				counts, hand := slices.Clone(full), slices.Clone(full)
 				for b.Loop() {
 					copy(counts, full)
 					r.Thin(counts, p, hand)
 				}
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(full)), "ns/entry")
 			})
 		}
 	}

@@ -12,16 +12,16 @@ import (
 // probability's. That settles half of the items at each digit, and only their number matters.
 func (l *Lanes) Toss(counts []int64, chance uint64, hand []int64) (moved int64) {
 	hand = hand[:len(counts)]
-	whole := len(counts) &^ 7
-	if l.Portable {
-		for i := 0; i < whole; i += 8 {
-			l.tossPortably((*[8]int64)(counts[i:]), chance, (*[8]int64)(hand[i:]))
+	whole := len(counts) - len(counts)%width
+	if l.portable {
+		for i := 0; i < whole; i += width {
+			l.tossPortably((*[width]int64)(counts[i:]), chance, (*[width]int64)(hand[i:]))
 		}
 	} else if whole > 0 {
-		tossAVX512(&l.state, &counts[0], &hand[0], whole, chance)
+		tossAVX2(&l.state, &counts[0], &hand[0], whole, chance)
 	}
 	if whole < len(counts) {
-		var lastCounts, lastHand [8]int64
+		var lastCounts, lastHand [width]int64
 		copy(lastCounts[:], counts[whole:])
 		l.Toss(lastCounts[:], chance, lastHand[:])
 		copy(counts[whole:], lastCounts[:])
@@ -33,21 +33,22 @@ func (l *Lanes) Toss(counts []int64, chance uint64, hand []int64) (moved int64) 
 	return moved
 }
 
-func (l *Lanes) tossPortably(counts *[8]int64, chance uint64, hand *[8]int64) {
+func (l *Lanes) tossPortably(counts *[width]int64, chance uint64, hand *[width]int64) {
+	var below [width]int64
 	open := *counts
-	clear(hand[:])
-	for ; chance != 0 && open != [8]int64{}; chance <<= 1 {
-		most := max(open[0], open[1], open[2], open[3], open[4], open[5], open[6], open[7])
+	for ; chance != 0 && open != [width]int64{}; chance <<= 1 {
+		most := max(open[0], open[1], open[2], open[3])
 		for lane, coins := range open {
-			s, heads := l.load(lane), int64(0)
+			s, heads := Source{l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane]}, int64(0)
 			for tossed := int64(0); tossed < most; tossed += 64 {
 				heads += int64(bits.OnesCount64(s.Uint64() &^ (math.MaxUint64 << max(coins-tossed, 0))))
 			}
-			l.store(lane, s)
+			l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane] = s.a, s.b, s.c, s.d
 			if open[lane] = heads; chance>>63 == 1 {
-				hand[lane] += coins - heads
+				below[lane] += coins - heads
 				counts[lane] -= coins - heads
 			}
 		}
 	}
+	*hand = below
 }

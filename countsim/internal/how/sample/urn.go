@@ -23,9 +23,8 @@ type Urn struct {
 func (u *Urn) Fill(counts []int64) {
 	u.counts, u.guided = counts, false
 	u.starts = slices.Grow(u.starts[:0], len(counts)+1)[:len(counts)]
-	done, sum := sumVector(counts, u.starts)
-	starts := u.starts[done:]
-	for i, count := range counts[done:] {
+	starts, sum := u.starts, int64(0)
+	for i, count := range counts {
 		starts[i] = sum
 		sum += count
 	}

@@ -48,7 +48,7 @@ func TestErrorsNameTheirCause(t *testing.T) {
 		`unknown state "1": choose from 0`:        {specimen.Counter(5, 1, true).From("1=100"), hundred},
 		"when 0 met 0: probability 1.5":           {throwing(func(d *countsim.Dice) { d.Chance(1.5) }), hundred},
 		"add up to more than 1":                   {throwing(func(d *countsim.Dice) { d.Pick(0.6, 0.6) }), hundred},
-		"more than 4096 ways":                     {throwing(func(d *countsim.Dice) { d.IntN(100); d.IntN(100) }), hundred},
+		"more than 4096 ways":                     {throwing(func(d *countsim.Dice) { d.IntN(100); d.IntN(100) }), countsim.Settings{N: 1e12}},
 		"when 3 met":                              {withRule(countsim.Plain(func(a, b int) (int, int) { return upToThree(a), b })), hundred},
 		"when 3 saw true: panic: too far":         {withRule(countsim.Viewed(func(int) bool { return true }, func(s int, _ bool) int { return upToThree(s) })), hundred},
 		"failed on state 3":                       {withRule(countsim.Viewed(upToThree, func(s, _ int) int { return s + 1 })), hundred},

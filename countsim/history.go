@@ -2,15 +2,22 @@ package countsim
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/census/census/countsim/internal/run"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
 const (
 	// maxHistoryCounts bounds the memory of a history when many states are occupied.
 	maxHistoryCounts = 1_500_000
+	// Where every agent is kept with its value, the history takes about looseBytes. If that is
+	// too little for fewestWhole snapshots, each holds a sample, of which there are about sampledSnapshots.
+	looseBytes       = 12 << 20
+	fewestWhole      = 32
+	sampledSnapshots = 128
 	// probeEvery is the number of snapshots for each probe.
 	probeEvery = 4
 )
@@ -20,14 +27,19 @@ const (
 // in between, which show whether the others are close enough to tell what happened.
 type history struct {
 	population        typed
+	table             *table.Table
 	snapshots, probes []Snapshot
 	limit             int
 	spacing           float64
 	probed            float64 // the latest time at which a probe was due
+	// whole says that the user chose the snapshots, which then count every agent. sampled is the size of the samples taken, if any.
+	whole   bool
+	sampled int
 }
 
 // begin records the start. segment is the spacing at which the run halts anyway.
-func (h *history) begin(population typed, settings Settings, segment float64) {
+func (h *history) begin(population typed, t *table.Table, settings Settings, segment float64) {
+	h.table, h.whole = t, settings.Interval > 0 || settings.MaxSnapshots > 0
 	h.population, h.limit = population, cmp.Or(settings.MaxSnapshots, run.DefaultSegments)
 	for finer := h.limit; finer > run.DefaultSegments; finer /= 2 {
 		segment /= 2
@@ -59,7 +71,12 @@ func (h *history) Due() float64 { return min(h.nextSnapshot(), h.nextProbe()) }
 
 // Record implements run.Recorder.
 func (h *history) Record(time float64) {
-	s := Snapshot{time, h.population.snapshot()}
+	most, size := math.MaxInt, max(1, h.table.StateBytes())
+	if h.table.Loose() && !h.whole && h.table.N*int64(size) > looseBytes/fewestWhole {
+		h.sampled = max(1000, looseBytes/sampledSnapshots/size)
+		most = h.sampled
+	}
+	s := Snapshot{time, h.population.sample(most)}
 	if h.nextProbe() <= time*(1+0x1p-39) {
 		h.probed = time
 	}
@@ -80,8 +97,12 @@ func (h *history) pin(s Snapshot) {
 
 func (h *history) add(s Snapshot) {
 	h.snapshots = append(h.snapshots, s)
+	room := maxHistoryCounts
+	if h.table.Loose() && !h.whole {
+		room = min(room, looseBytes/max(1, h.table.StateBytes()))
+	}
 	// One place is left for the final snapshot. The latest stands for all in size, which saves adding them up.
-	for len(h.snapshots) > 2 && (len(h.snapshots) >= h.limit || len(h.snapshots)*s.frame.size() > maxHistoryCounts) {
+	for len(h.snapshots) > 2 && (len(h.snapshots) >= h.limit || len(h.snapshots)*s.frame.size() > room) {
 		h.spacing *= 2
 		h.snapshots, h.probes = thin(h.snapshots, h.spacing), thin(h.probes, probeEvery*h.spacing)
 	}
@@ -96,6 +117,14 @@ func thin(snapshots []Snapshot, spacing float64) []Snapshot {
 func (h *history) forgetAfter(time float64) {
 	late := func(s Snapshot) bool { return s.Time > time }
 	h.snapshots, h.probes, h.probed = slices.DeleteFunc(h.snapshots, late), slices.DeleteFunc(h.probes, late), min(h.probed, time)
+}
+
+func (h *history) warnings() []string {
+	if h.sampled == 0 || int64(h.sampled) >= h.table.N {
+		return nil
+	}
+	return []string{fmt.Sprintf("the agents have too many states to count at every snapshot, so the history between the first and the last "+
+		"is estimated from %d of them: set the number of snapshots to count them all", h.sampled)}
 }
 
 func (h *history) last() Snapshot { return h.snapshots[len(h.snapshots)-1] }

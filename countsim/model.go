@@ -75,6 +75,8 @@ type typedPopulation[S comparable] struct {
 // typed is what a Simulation needs of a typedPopulation.
 type typed interface {
 	snapshot() frame
+	sample(most int) frame
+	outputs(most int) (counts map[string]int64, pooled bool)
 	copyTable() *table.Table
 	defaultLabel() string
 	typicalTime() float64
@@ -85,11 +87,44 @@ func (p *typedPopulation[S]) typicalTime() float64 { return p.model.TypicalTime 
 
 // copyTable returns the counts and the rule, without the conditions.
 func (p *typedPopulation[S]) copyTable() *table.Table {
-	own, states := p.states.Table, table.New(p.model.Rule.rule, p.model.Output)
-	for _, id := range own.Occupied(nil) {
-		states.Table.Set(states.ID(p.states.Value(id)), own.Count[id])
+	states := table.New(p.model.Rule.rule, p.model.Output)
+	for state, count := range p.states.All() {
+		id := states.ID(state)
+		states.Table.Set(id, states.Table.Count[id]+count)
 	}
 	return states.Table
+}
+
+// otherOutputs is where the outputs past a limit are pooled.
+const otherOutputs = "(others)"
+
+// outputs counts the agents per output, for at most so many outputs. Call it under the table's Guard.
+func (p *typedPopulation[S]) outputs(most int) (counts map[string]int64, pooled bool) {
+	counts = map[string]int64{}
+	named, last, run := map[S]string{}, "", int64(0)
+	for state, count := range p.states.All() {
+		output, known := named[state]
+		switch {
+		case known:
+		case p.model.Output == nil && len(counts) >= most:
+			output = otherOutputs
+		default:
+			// Naming a state is slow, and a loose population may hold it many times.
+			if output = cmp.Or(p.states.OutputOf(state), spec.Undecided); p.model.Output == nil && p.states.Table.Loose() {
+				named[state] = output
+			}
+		}
+		if output != last {
+			if counts[last] += run; len(counts) > most && counts[output] == 0 {
+				output = otherOutputs
+			}
+			last, run = output, 0
+		}
+		run += count
+	}
+	counts[last] += run
+	delete(counts, "")
+	return counts, counts[otherOutputs] > 0 && len(counts) >= most
 }
 
 func (m Model[S]) populate(in Input) (*spec.Population, error) {

@@ -66,6 +66,12 @@ type Progress struct {
 	// End is when the run is expected to end, from the time limit and the
 	// model's TypicalTime, or 0 if that is unknown. A run may pass it.
 	End float64
+	// Engine is the method at work, as in [Result.Engines].
+	Engine string
+	// States and Views are about how many are occupied. They are 0 where there are too many to count.
+	States, Views int
+	// Advice is the one change that would most shorten the run.
+	Advice string
 
 	simulation *Simulation
 }

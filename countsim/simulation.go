@@ -74,7 +74,7 @@ func New(p Protocol, settings Settings) (*Simulation, error) {
 	if s.run, err = run.New(population, options); err != nil {
 		return nil, s.named(err)
 	}
-	s.history.begin(s.typed, settings, s.run.Segment())
+	s.history.begin(s.typed, population.Table, settings, s.run.Segment())
 	return s, nil
 }
 
@@ -116,7 +116,7 @@ func SetCount[S comparable](s *Simulation, state S, count int64) error {
 	}
 	t := s.run.Table
 	var id int32
-	if err := s.guard(func() { id = population.states.ID(state) }); err != nil {
+	if err := s.guard(func() { t.Settle(); id = population.states.ID(state) }); err != nil {
 		return err
 	}
 	least := s.protocol.Info().MinN
@@ -199,7 +199,11 @@ func (s *Simulation) report() {
 	if math.IsInf(end, 1) {
 		end = 0
 	}
-	s.settings.Progress(Progress{Time: s.run.Time(), End: end, simulation: s})
+	status := s.run.Status(!math.IsInf(s.limit, 1))
+	s.settings.Progress(Progress{
+		Time: s.run.Time(), End: end, simulation: s,
+		Engine: status.Engine, States: status.States, Views: status.Views, Advice: status.Advice,
+	})
 	s.lastReport = time.Now()
 }
 
@@ -240,12 +244,22 @@ func (s *Simulation) Result() *Result {
 	}
 	if !s.settings.NoHistory {
 		r.History, r.probes = s.history.upTo(r.Final), slices.Clone(s.history.probes)
+		r.Warnings = append(r.Warnings, s.history.warnings()...)
 	}
 	return r
 }
 
+// mostOutputs keeps a result quick and small where there is no limit on states, or the user is waiting.
+const mostOutputs = 20_000
+
 func (s *Simulation) judge(r *Result) {
-	r.Outputs = spec.Outputs(s.run.Table)
+	most, pooled := math.MaxInt, false
+	if s.run.Table.Loose() || !r.Stop.Finished() && r.Stop != TimeLimit {
+		most = mostOutputs
+	}
+	if r.Outputs, pooled = s.typed.outputs(most); pooled {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the agents have more than %d outputs, so the rest are pooled as %s: give the model an Output, or count them from the final snapshot", most, otherOutputs))
+	}
 	r.Output = spec.Summary(r.Outputs)
 	r.FailedOver = s.run.FailedOver.Holds()
 	if r.Stop.Finished() && s.run.Goal != nil {

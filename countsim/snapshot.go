@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -44,9 +45,9 @@ func Counts[S comparable](s Snapshot) (map[S]int64, error) {
 	if err != nil {
 		return nil, err
 	}
-	counts := make(map[S]int64, len(f.states))
+	counts := make(map[S]int64, len(f.counts))
 	for i, state := range f.states {
-		counts[state] = f.counts[i]
+		counts[state] += f.count(i)
 	}
 	return counts, nil
 }
@@ -61,13 +62,34 @@ type frame interface {
 type typedFrame[S comparable] struct {
 	model  *Model[S]
 	states []S
+	// counts is nil where states are agents, which then stand for n between them: all, or an even sample.
 	counts []int64
+	n      int64
 }
 
-func (p *typedPopulation[S]) snapshot() frame {
+func (f *typedFrame[S]) count(i int) int64 {
+	if f.counts != nil {
+		return f.counts[i]
+	}
+	size := int64(len(f.states))
+	return int64(i+1)*f.n/size - int64(i)*f.n/size
+}
+
+// snapshot holds the whole population.
+func (p *typedPopulation[S]) snapshot() frame { return p.sample(math.MaxInt) }
+
+// sample holds at most so many agents of a loose population, and the counts of any other.
+func (p *typedPopulation[S]) sample(most int) frame {
 	t := p.states.Table
+	if agents := p.states.Agents(); agents != nil {
+		f := &typedFrame[S]{model: p.model, states: make([]S, min(most, len(agents))), n: t.N}
+		for i := range f.states {
+			f.states[i] = agents[i*len(agents)/len(f.states)]
+		}
+		return f
+	}
 	occupied := t.Occupied(nil)
-	f := &typedFrame[S]{p.model, make([]S, len(occupied)), make([]int64, len(occupied))}
+	f := &typedFrame[S]{p.model, make([]S, len(occupied)), make([]int64, len(occupied)), t.N}
 	for i, id := range occupied {
 		f.states[i], f.counts[i] = p.states.Value(id), t.Count[id]
 	}
@@ -125,7 +147,7 @@ func (f *typedFrame[S]) group(labelOf func(S) string) (counts map[string]int64, 
 	for i := range f.states {
 		state = f.states[i]
 		if value := labelOf(state); value != "" {
-			counts[value] += f.counts[i]
+			counts[value] += f.count(i)
 		}
 	}
 	return counts, nil

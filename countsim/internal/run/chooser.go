@@ -44,7 +44,13 @@ type chooser struct {
 	chosen offer      // of situation.Current
 	used   engine.Set // all that have run
 
+	// uncounted says that the population is loose, and had too many states to count at the last review.
+	uncounted bool
+	asking    asking
+
 	work, nextReview, lastSwitch float64
+	// finding is the work of the last search for views, and nextViews the run's work before which there is no other.
+	finding, nextViews float64
 	// patience is the exact work, done and foreseen, past which this run considers leaps.
 	patience float64
 	// exactWork is what exact engines would have done of the run, at exactCost an interaction.
@@ -55,6 +61,8 @@ type chooser struct {
 type offer struct {
 	row int
 	engine.Quote
+	// price and usualPrice are Cost and Usual with the asking that has been measured.
+	price, usualPrice float64
 }
 
 func newChooser(p *spec.Population, random *sample.Source, o Options) *chooser {
@@ -80,11 +88,14 @@ func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 	}
 	job.Work, job.Shape, job.Quote = min(c.nextReview-c.work, longestPause), s.Shape, c.chosen.Quote
 	c.used |= 1 << c.chosen.row
+	before := s.Table.Work
 	done := s.Current.Advance(job)
-	c.work += done.Work + 100
+	asked := float64(s.Table.Work - before)
+	c.asking.add(asked, done.Interactions)
+	c.work += done.Work + asked + 100
 	c.exactWork += float64(done.Interactions * c.exactCost)
 	c.warnOfDrift()
-	if done.Outgrown {
+	if done.Outgrown || s.Table.Wild && !s.Table.Loose() && s.Form() == spec.Pairs {
 		c.nextReview = 0
 	}
 	return done
@@ -93,12 +104,17 @@ func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 func (c *chooser) review(job engine.Job, horizon float64) {
 	s := &c.situation
 	s.PerTime = job.PerTime
-	s.Shape = c.surveyor.Survey(s.Population, s.Random)
+	c.asking.weigh(c.chosen.row, c.work)
+	s.Strained = c.asking.strained(c.work)
+	hadViews := s.Table.FoundViews()
+	c.survey(job, horizon)
 	s.Distance, s.Elapsed, s.Long = job.Distance(), job.Elapsed, c.exactWork > patience/4
 
 	c.refine()
 	offers := c.offers(horizon)
-	if len(offers) == 0 {
+	if len(offers) == 0 && s.Table.Wild {
+		table.FailTooMany()
+	} else if len(offers) == 0 {
 		table.Fail("none of the chosen engines can run this protocol with %d agents", s.Table.N)
 	}
 	best := c.cheapest(offers)
@@ -109,25 +125,54 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	if s.Restless {
 		best, c.nextReview = offers[s.Random.Below(int64(len(offers)))], c.work+1
 	}
-	if s.Current == nil || best.row != c.chosen.row {
-		s.Current, c.lastSwitch = engine.Kinds[best.row].New(s), c.work
+	kind := engine.Kinds[best.row]
+	if s.Table.FoundViews() && !kind.Matches {
+		c.giveUpViews()
+	}
+	if s.Current == nil || best.row != c.chosen.row || s.Table.FoundViews() != hadViews {
+		if !kind.Loose {
+			s.Table.Settle()
+		}
+		s.Current, c.lastSwitch, c.asking.Total = kind.New(s), c.work, 0
 	}
 	c.chosen = best
+}
+
+// survey brings the shape up to date, on views if the table can find any.
+func (c *chooser) survey(job engine.Job, horizon float64) {
+	const countWork = 15 // of one loose agent
+	s := &c.situation
+	t, most := s.Table, max(4096, int(s.Table.N/64))
+	if c.uncounted = t.Loose() && !t.Recount(most); c.uncounted {
+		s.Shape = engine.Shape{States: most, Views: most, Activity: 1, Work: float64(100 * most)}
+		return
+	}
+	s.Shape = c.surveyor.Survey(s.Population, s.Random)
+	if c.seekViews(float64(max(c.chosen.price, 1) * c.ahead(job.Elapsed, horizon))) {
+		s.Shape = c.surveyor.Survey(s.Population, s.Random)
+	}
+	if t.Loose() {
+		s.Shape.Work += float64(countWork * t.N)
+	}
+}
+
+// ahead returns the interactions that the run is expected to make yet.
+func (c *chooser) ahead(elapsed, horizon float64) float64 {
+	return min(max(elapsed, shortestRun*float64(c.situation.Table.N)/2), max(horizon, 1))
 }
 
 // offers returns the exact engines' offers, and the leaps' if the run is out of patience.
 func (c *chooser) offers(horizon float64) (offers []offer) {
 	c.exactCost = math.MaxFloat32
 	for _, o := range c.quotes(Exact) { // a run that only leaps needs exactCost too, as it may be a pilot
-		c.exactCost = min(c.exactCost, cmp.Or(o.Usual, o.Cost))
+		c.exactCost = min(c.exactCost, o.usualPrice)
 		if c.allowed.Has(o.row) {
 			offers = append(offers, o)
 		}
 	}
 	s, most := &c.situation, math.Inf(1)
 	if !c.leapt() && len(offers) > 0 {
-		ahead := min(max(s.Elapsed, shortestRun*float64(s.Table.N)/2), max(horizon, 1))
-		if c.work+float64(c.exactCost*ahead) <= c.patience {
+		if c.work+float64(c.exactCost*c.ahead(s.Elapsed, horizon)) <= c.patience {
 			return offers
 		}
 	}
@@ -135,7 +180,7 @@ func (c *chooser) offers(horizon float64) (offers []offer) {
 		most = c.dearestLeap()
 	}
 	for _, o := range c.quotes(c.allowed & Leaps) {
-		if o.Cost <= most {
+		if o.price <= most {
 			offers = append(offers, o)
 		}
 	}
@@ -145,14 +190,16 @@ func (c *chooser) offers(horizon float64) (offers []offer) {
 // quotes asks those of the engines that serve the population.
 func (c *chooser) quotes(engines engine.Set) (offers []offer) {
 	s := &c.situation
-	serving := engine.Where(func(k engine.Kind) bool { return k.Serves&s.Form() != 0 })
+	onlyLoose := c.uncounted || s.Table.Wild && s.Form() == spec.Pairs
+	serving := engine.Where(func(k engine.Kind) bool { return k.Serves&s.Form() != 0 && (k.Loose || !onlyLoose) })
 	for row, kind := range engine.Kinds {
 		if !(engines & serving).Has(row) {
 			continue
 		}
 		s.Alone = c.allowed&serving == 1<<row
 		if quote, ok := kind.Quote(s); ok {
-			offers = append(offers, offer{row, quote})
+			asking := c.asking.cost(row, c.work)
+			offers = append(offers, offer{row, quote, quote.Cost + asking, cmp.Or(quote.Usual, quote.Cost) + asking})
 		}
 	}
 	return offers
@@ -164,13 +211,13 @@ func (c *chooser) cheapest(offers []offer) offer {
 	weight := func(o offer) float64 {
 		switch {
 		case c.situation.Current == nil:
-			return o.Cost
+			return o.price
 		case o.row == c.chosen.row:
-			return o.Cost / switchGain
+			return o.price / switchGain
 		case o.SetUp > c.work-c.lastSwitch:
-			return o.Cost * 1e30
+			return o.price * 1e30
 		}
-		return o.Cost
+		return o.price
 	}
 	best := offers[0]
 	for _, o := range offers[1:] {

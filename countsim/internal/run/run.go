@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"time"
 
 	"github.com/census/census/countsim/internal/how/engine"
 	"github.com/census/census/countsim/internal/how/sample"
@@ -140,8 +141,27 @@ func (r *Run) Changed() {
 
 // Advance runs until a stop holds, the population is silent, time reaches limit or ctx ends.
 func (r *Run) Advance(ctx context.Context, limit float64) (reason Reason, err error) {
-	err = r.Table.Guard(func() { reason = r.advance(ctx, limit) })
+	if r.Form() == spec.Pairs {
+		r.Table.MustHalt = overdue(ctx)
+		defer func() { r.Table.MustHalt = nil }()
+	}
+	err = r.Table.Guard(func() {
+		reason = r.advance(ctx, limit)
+		r.Table.AuditEnd(r.chooser.work, reason == Silent)
+	})
 	return reason, err
+}
+
+// overdue returns a test of whether ctx ended a while ago. Most jobs return by themselves before then, and so lose nothing.
+func overdue(ctx context.Context) func() bool {
+	const grace = 40 * time.Millisecond
+	var ended time.Time
+	return func() bool {
+		if ctx.Err() != nil && ended.IsZero() {
+			ended = time.Now()
+		}
+		return !ended.IsZero() && time.Since(ended) > grace
+	}
 }
 
 func (r *Run) advance(ctx context.Context, limit float64) Reason {
@@ -189,8 +209,13 @@ func (r *Run) fillSegment(ctx context.Context, limit float64) (complete bool) {
 		if opaque {
 			job.Interactions = min(job.Interactions, max(1, math.Floor(job.Elapsed*opaqueGrain)))
 		}
-		done := r.chooser.advance(job, (limit-c.estimate())*c.perTime)
+		var done engine.Done
+		if r.Table.Haltably(func() { done = r.chooser.advance(job, (limit-c.estimate())*c.perTime) }) {
+			r.chooser.reset()
+			return false
+		}
 		c.add(done)
+		r.Table.Audit(r.chooser.work)
 		if r.Limit = done.Limit; r.Limit != nil {
 			return false
 		}

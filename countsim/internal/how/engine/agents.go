@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/vec"
 	"github.com/census/census/countsim/internal/what/table"
@@ -16,7 +14,7 @@ const (
 
 const (
 	blockLength = 1024
-	lookAhead   = 64 // how many pairs ahead the assembly prefetches
+	lookAhead   = table.LookAhead // how many pairs ahead the assembly prefetches
 )
 
 // Agents is the exact engine that keeps the state of every agent.
@@ -27,11 +25,9 @@ const (
 type Agents struct {
 	table     *table.Table
 	random    *sample.Source
-	lanes     *sample.Lanes
 	agents    []uint16
 	shortcuts shortcuts
-	pairs     []sample.Pair
-	used      int // of pairs
+	pairs     pairSource
 	moves     []move
 }
 
@@ -40,7 +36,7 @@ type move struct{ a, b, x, y uint16 }
 
 func newAgents(s *Situation) Engine {
 	t, random := s.Table, s.Random
-	e := &Agents{table: t, random: random, lanes: sample.NewLanes(random), agents: make([]uint16, t.N)}
+	e := &Agents{table: t, random: random, pairs: pairSource{lanes: sample.NewLanes(random)}, agents: make([]uint16, t.N)}
 	rest := e.agents
 	for state, count := range t.Count {
 		for i := range rest[:count] {
@@ -61,14 +57,19 @@ func quoteAgents(s *Situation) (Quote, bool) {
 	if t.N > 1<<21 {
 		cost += 5
 	}
-	if t.Plain && shape.States > 400 {
+	plain := t.Plain || t.FoundViews() // it forgets views that were found
+	if plain && shape.States > 400 {
 		cost += 5
 	}
-	if !t.Plain && shape.Views*shape.States > 1<<18 {
+	if !plain && shape.Views*shape.States > 1<<18 {
 		cost += 25 // most steps are not among the shortcuts yet
 	}
+	uncached := uncachedCost(t)
+	if plain {
+		uncached = uncachedCostOf(t, len(t.Count))
+	}
 	n := float64(t.N)
-	return Quote{Cost: cost + uncachedCost(t), SetUp: n, Pause: 0.6 * n}, t.N <= maxAgents && len(t.Count) <= maxAgentStates
+	return Quote{Cost: cost + float64(2*uncached), SetUp: n, Pause: 0.6 * n}, t.N <= maxAgents && len(t.Count) <= maxAgentStates
 }
 
 // Prune implements Engine.
@@ -129,7 +130,7 @@ func (e *Agents) follow(job *Job, made float64, moves []move) {
 // block makes up to length interactions, and stops if a condition holds.
 func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 	t := e.table
-	pairs := e.nextPairs(length)
+	pairs := e.pairs.next(t.N, length)
 	e.moves = vec.Scratch(e.moves, length)
 	moves = e.moves
 	meet := meetViewed
@@ -157,14 +158,6 @@ func (e *Agents) block(length int, watch *watch) (moves []move, holds bool) {
 		}
 	}
 	return moves, false
-}
-
-// nextPairs returns so many pairs. The next block's first follow them, so that the loop can prefetch their agents.
-func (e *Agents) nextPairs(length int) []sample.Pair {
-	drawn := copy(e.pairs, e.pairs[e.used:])
-	e.pairs, e.used = slices.Grow(e.pairs[:drawn], length+lookAhead+sample.PairsSlack)[:length+lookAhead], length
-	e.lanes.Pairs(uint32(e.table.N), e.pairs[drawn:])
-	return e.pairs[:length]
 }
 
 // throughLastChange returns the number of moves up to the last that changed a count.

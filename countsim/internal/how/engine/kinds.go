@@ -11,10 +11,11 @@ import (
 // Kinds is every engine, with the populations that it serves. To add one, write its
 // file, with a quote function beside the engine, and give it a row here.
 var Kinds = []Kind{
+	{Name: "values", Exact: true, Serves: spec.Pairs, Loose: true, Quote: quoteValues, New: newValues},
 	{Name: "agent array", Exact: true, Serves: spec.Pairs, Quote: quoteAgents, New: newAgents},
-	{Name: "batches", Exact: true, Serves: spec.Pairs, Quote: quoteBatches, New: newBatches},
+	{Name: "batches", Exact: true, Serves: spec.Pairs, Matches: true, Quote: quoteBatches, New: newBatches},
 	{Name: "Gillespie", Exact: true, Serves: spec.Pairs | spec.Reactions, Quote: quoteGillespie, New: newGillespie},
-	{Name: "matching leap", Serves: spec.Pairs, Quote: quoteMatchingLeap, New: newMatchingLeap},
+	{Name: "matching leap", Serves: spec.Pairs, Matches: true, Quote: quoteMatchingLeap, New: newMatchingLeap},
 	{Name: "reaction leap", Serves: spec.Pairs | spec.Reactions, Quote: quoteReactionLeap, New: newReactionLeap},
 }
 
@@ -24,6 +25,9 @@ type Kind struct {
 	Name   string
 	Exact  bool
 	Serves spec.Form
+	// Loose says that it runs on the agents' values, not on counts. Matches says that it
+	// applies matchings, and so gains by views that the table finds.
+	Loose, Matches bool
 	// Quote says what the engine would cost now, or that it cannot run.
 	// It adds any large work of its own to the situation's Shape.Work.
 	Quote func(*Situation) (Quote, bool)
@@ -45,6 +49,8 @@ type Situation struct {
 	Elapsed, PerTime float64
 	// Long says that the run has gone on for long, so that it is likely to be calm.
 	Long bool
+	// Strained says that states come and go too fast for the table to remember the rule.
+	Strained bool
 	// Alone says that no other engine is allowed, so that this one should run if it can at all.
 	Alone bool
 	// Restless asks for steps of random length, for tests.

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"math"
-
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/table"
@@ -63,7 +61,7 @@ func (s *Surveyor) Survey(p *spec.Population, random *sample.Source) Shape {
 		if shape.Activity > 2.0/samples {
 			return shape
 		}
-		if shape.States > MaxNetwork {
+		if shape.States > MaxNetwork || t.Wild {
 			shape.Activity = 1
 			return shape
 		}
@@ -71,7 +69,7 @@ func (s *Surveyor) Survey(p *spec.Population, random *sample.Source) Shape {
 	shape.Activity, shape.Marking = 0, 0
 	for _, a := range s.occupied {
 		for _, b := range s.occupied {
-			if ways := meetings(t, a, b); ways > 0 {
+			if ways := meetings(t, a, b); ways > 0 && !t.Wild {
 				shape.add(t, a, b, ways/orderedPairs(t))
 			}
 		}
@@ -81,7 +79,7 @@ func (s *Surveyor) Survey(p *spec.Population, random *sample.Source) Shape {
 }
 
 func (s *Shape) add(t *table.Table, a, b int32, weight float64) {
-	moves := t.Moves(a, b)
+	moves := t.MovesIfFew(a, b)
 	for _, o := range moves {
 		if o.Changes(a, b) {
 			s.Activity += weight * o.Chance
@@ -104,38 +102,11 @@ func orderedPairs(t *table.Table) float64 { return float64(t.N) * float64(t.N-1)
 
 // uncachedCost is the work, per meeting of two views, of a rule too large for the cache.
 func uncachedCost(t *table.Table) float64 {
-	if views, _ := t.Sizes(); views > table.MaxCachedViews {
-		return 80
-	}
-	return 0
+	views, _ := t.Sizes()
+	return uncachedCostOf(t, views)
 }
 
-// dealCost is the work of dealing so many agents from a vector that holds total.
-func dealCost(entries, total, agents float64, approximate bool) float64 {
-	const hypergeometric = 70
-	switch {
-	case entries <= 16:
-		return hypergeometric * (entries - 1)
-	case approximate:
-		return 300 + 5*entries
-	}
-	// Uneven counts make exact thinnings about twice as many as their mean asks for.
-	return 300 + min(hypergeometric*entries, 5*entries+agents+10*math.Sqrt(agents), entries+12*agents, 15*entries+0.02*total)
-}
-
-// matchingCost is the work of one matching of so many pairs.
-func matchingCost(t *table.Table, shape Shape, pairs float64, approximate bool) float64 {
-	views, asking := float64(shape.Views), uncachedCost(t)
-	counted := (views - 1) * (dealCost(views, pairs, pairs/views, approximate) + views*(4+asking))
-	if views <= 32 {
-		counted = min(counted, 300*(views-1)) // a few full views usually hold nearly everyone
-	}
-	if !t.Lopsided && asking == 0 {
-		counted *= 0.6
-	}
-	cost := 100 + dealCost(views, 2*pairs, pairs, approximate) + min(counted, 20*views+pairs*(12+asking))
-	if !t.Plain {
-		cost += 100*views + 6*float64(shape.States)
-	}
-	return cost
+func uncachedCostOf(t *table.Table, views int) float64 {
+	cached := min(1, float64(t.CachedViews())/float64(views))
+	return float64(20 * (1 - float64(cached*cached)))
 }

@@ -21,12 +21,10 @@ type shortcuts struct {
 
 type viewPlace struct{ row, column uint32 }
 
-const maxShortcuts = 1 << 24
-
 // fit makes room for the table's states, at the price of forgetting everything if they have outgrown it.
 func (s *shortcuts) fit(t *table.Table) {
 	views, events := t.Sizes()
-	side := min(powerOfTwo(views), table.MaxCachedViews)
+	side := min(powerOfTwo(views), t.CachedViews())
 	if t.Plain {
 		if side > s.side {
 			s.side, s.cells = side, make([][2]uint16, side*side)
@@ -34,7 +32,7 @@ func (s *shortcuts) fit(t *table.Table) {
 		return
 	}
 	width := max(s.width, powerOfTwo(len(t.Count)))
-	if steps := min(powerOfTwo(events)*width, maxShortcuts); side > s.side || width > s.width || steps > len(s.next) {
+	if steps := min(powerOfTwo(events)*width, 4*t.CachedViews()*t.CachedViews(), 1<<24); side > s.side || width > s.width || steps > len(s.next) {
 		side = max(side, s.side)
 		*s = shortcuts{
 			side: side, width: width, views: make([]viewPlace, width),

@@ -7,11 +7,12 @@ import (
 	"github.com/census/census/countsim/internal/prefetch"
 )
 
-// Bounds on the cache: 128 MB of cells and 8 MB of steps. Past them the rule is asked again.
-const (
-	MaxCachedViews = 1 << 12
-	maxCachedSteps = 1 << 21
-)
+// maxCachedSteps is 8 MB. Past it the rule is asked again.
+const maxCachedSteps = 1 << 21
+
+// CachedViews returns how many views have their meetings cached: 8 MB of cells,
+// or up to 128 MB for a population that would take as much as a slice.
+func (t *Table) CachedViews() int { return 1 << min(max(10, (bits.Len64(uint64(t.N))-1)/2), 12) }
 
 // Cell holds the events of a deterministic meeting. A is 0 where the meeting is
 // not yet known, and negative where it is random.
@@ -32,9 +33,10 @@ type Cache struct {
 	random [][]Outcome
 }
 
-// Meet returns the events that two views may give. The slice lasts until the next call.
+// Meet returns the events that two views may give. It returns none, and sets Wild, where there
+// are too many. The slice lasts until the next call.
 func (t *Table) Meet(v, w int32) []Outcome {
-	if need := uint(bits.Len32(uint32(v | w))); need > t.ViewBits && 1<<need <= MaxCachedViews {
+	if need := uint(bits.Len32(uint32(v | w))); need > t.ViewBits && 1<<need <= t.CachedViews() {
 		t.Cells = widen(t.Cells, t.ViewBits, need, 1<<need)
 		t.ViewBits = need
 	}
@@ -61,15 +63,37 @@ func (t *Table) ask(v, w int32) (cell Cell) {
 	t.call = call{inMeet, v, w}
 	met := t.rule.meet(v, w, t.scratch.met[:0])
 	t.call, t.scratch.met = call{}, met
+	t.Wild = t.Wild || len(met) == 0
 	if (v|w)>>t.ViewBits != 0 {
 		return Cell{}
 	}
-	if cell = (Cell{met[0].A, met[0].B}); len(met) > 1 {
+	if len(met) == 1 {
+		cell = Cell{met[0].A, met[0].B}
+	} else {
 		cell = Cell{A: ^int32(len(t.random))}
 		t.random = append(t.random, append([]Outcome(nil), met...))
 	}
 	t.Cells[v<<t.ViewBits|w] = cell
 	return cell
+}
+
+// MeetRow writes to cells what an initiator in a does with a responder in each of partners,
+// for a plain rule. A cell's A is 0 or less where the meeting may be random.
+func (t *Table) MeetRow(a int32, partners []int32, cells []Cell) {
+	room, missing := int32(t.CachedViews()), false
+	for i, b := range partners {
+		if cells[i] = t.Known(a, b); cells[i].A != 0 {
+			continue
+		}
+		if a|b >= room {
+			missing = true
+		} else if met := t.Meet(a, b); len(met) == 1 {
+			cells[i] = Cell{met[0].A, met[0].B}
+		}
+	}
+	if missing && !t.states.hasDice() {
+		t.states.meetRow(a, partners, cells)
+	}
 }
 
 // Known returns the cell of two views as the cache has it.
@@ -131,20 +155,38 @@ func widen[T any](old []T, from, to uint, rows int) []T {
 }
 
 // Interact returns the states after one interaction. It changes no count.
-func (t *Table) Interact(a, b int32, random *sample.Source) (int32, int32) {
+func (t *Table) Interact(a, b int32, random *sample.Source) (x, y int32) {
 	v, w := t.Traits[a].View, t.Traits[b].View
 	cell := t.Known(v, w)
 	if cell.A <= 0 {
-		o := Choose(t.Meet(v, w), random)
-		cell = Cell{o.A, o.B}
+		cell = t.throw(v, w, random)
 	}
-	if t.Plain {
-		return cell.A, cell.B
+	switch {
+	case cell.A == 0:
+		x, y = t.states.interact(a, b, random)
+	case t.Plain:
+		x, y = cell.A, cell.B
+	default:
+		if x, y = t.KnownStep(a, cell.A), t.KnownStep(b, cell.B); x == 0 || y == 0 {
+			x, y = t.Step(a, cell.A), t.Step(b, cell.B)
+		}
 	}
-	if x, y := t.KnownStep(a, cell.A), t.KnownStep(b, cell.B); x != 0 && y != 0 {
-		return x, y
+	t.reach(x)
+	t.reach(y)
+	return x, y
+}
+
+// throw draws the events of two views. It returns none where the rule itself is better asked.
+func (t *Table) throw(v, w int32, random *sample.Source) Cell {
+	if v == 0 || w == 0 || t.Wild || t.Plain && int(v|w) >= t.CachedViews() {
+		return Cell{}
 	}
-	return t.Step(a, cell.A), t.Step(b, cell.B)
+	met := t.Meet(v, w)
+	if len(met) == 0 {
+		return Cell{}
+	}
+	o := Choose(met, random)
+	return Cell{o.A, o.B}
 }
 
 // Choose draws one of the outcomes by its chance.

@@ -79,10 +79,8 @@ func (s *States[S]) When(test func(map[S]int64) bool) *Condition {
 	counts := map[S]int64{}
 	return &Condition{Opaque: true, distance: func() int64 {
 		clear(counts)
-		for state, count := range t.Count {
-			if count > 0 {
-				counts[s.values[state]] = count
-			}
+		for state, count := range s.All() {
+			counts[state] += count
 		}
 		t.call = call{kind: inCondition}
 		holds := test(counts)

@@ -1,20 +1,51 @@
 package table
 
-// MaxOutcomes bounds the ways in which one meeting of a random rule may turn out.
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/how/sample/portable"
+)
+
+// MaxOutcomes bounds the ways in which one meeting may turn out, if they are to be listed.
 const MaxOutcomes = 4096
 
-// Dice lists the outcomes of a random rule by running it once for every
-// sequence of answers, like an odometer.
+const (
+	// A loop such as "toss until heads" has no last outcome. Once it has gone on for deepThrows and
+	// its chance is below negligible, which float64 cannot add to 1, one outcome stands for all the rest.
+	deepThrows = 32
+	negligible = 0x1p-60
+	mostThrows = 1 << 24
+)
+
+// Dice makes the random choices of a rule. Most engines need every outcome with its chance,
+// so the rule is run once for every sequence of answers, which go round like an odometer.
+// With a generator, the dice are really thrown.
 type Dice struct {
-	path   []throw
-	depth  int
-	chance float64
+	random *sample.Source
+
+	path    []throw
+	depth   int
+	chance  float64
+	tried   int
+	tooMany bool
+	filler  sample.Source // gives the answers that do not matter
 }
 
 type throw struct{ answer, following int } // following is 0 after the last possible answer
 
-// Throw returns this run's answer among sides possible ones.
+// Live returns the generator if the dice are really thrown, or else nil.
+func (d *Dice) Live() *sample.Source { return d.random }
+
+// Throw returns this run's answer among sides possible ones, whose chances add up to 1.
 func (d *Dice) Throw(sides int, chance func(side int) float64) int {
+	if d.random != nil {
+		return draw(d.random, sides, chance)
+	}
+	d.tooMany = d.tooMany || d.depth >= MaxOutcomes
+	if d.depth++; d.tooMany || d.depth > deepThrows && d.chance < negligible {
+		return draw(d.fill(), sides, chance)
+	}
 	possibleFrom := func(side int) int {
 		for ; side < sides; side++ {
 			if chance(side) > 0 {
@@ -23,37 +54,115 @@ func (d *Dice) Throw(sides int, chance func(side int) float64) int {
 		}
 		return 0
 	}
-	if d.depth == len(d.path) {
-		if d.depth == MaxOutcomes {
-			Fail("it throws the dice more than %d times", MaxOutcomes)
-		}
+	if d.depth > len(d.path) {
 		d.path = append(d.path, throw{answer: possibleFrom(0)})
 	}
-	t := &d.path[d.depth]
-	t.following = possibleFrom(t.answer + 1)
-	d.depth++
-	d.chance *= chance(t.answer)
-	return t.answer
+	t := &d.path[d.depth-1]
+	answer := min(t.answer, sides-1) // a path may be replayed on a state that a wrong view took for another
+	t.following = possibleFrom(answer + 1)
+	d.chance *= chance(answer)
+	return answer
 }
 
-// outcomes appends the distinct results of try to out, with their probabilities.
-func (d *Dice) outcomes(out []Outcome, try func() (a, b int32)) []Outcome {
-	d.path = d.path[:0]
-	for range MaxOutcomes {
-		d.depth, d.chance = 0, 1
-		a, b := try()
-		out = merge(out, Outcome{a, b, d.chance})
-		for len(d.path) > 0 && d.path[len(d.path)-1].following == 0 {
-			d.path = d.path[:len(d.path)-1]
-		}
-		if len(d.path) == 0 {
-			return out
-		}
-		last := &d.path[len(d.path)-1]
-		last.answer = last.following
+// IntN is Throw for equal chances.
+func (d *Dice) IntN(n int) int {
+	switch {
+	case d.random != nil:
+		return int(d.random.Below(int64(n)))
+	case n > MaxOutcomes:
+		d.tooMany = true
+		return int(d.fill().Below(int64(n)))
 	}
-	Fail("it can turn out in more than %d ways", MaxOutcomes)
-	return nil
+	return d.Throw(n, func(int) float64 { return 1 / float64(n) })
+}
+
+// Geometric returns the number of tries up to the first success, for 0 < p ≤ 1.
+func (d *Dice) Geometric(p float64) int {
+	const most = 1 << 62
+	if d.random != nil {
+		return int(min(d.random.Geometric(p), most))
+	}
+	if p == 1 {
+		return 1
+	}
+	logMiss := portable.Log1p(-p)
+	last := math.Ceil(portable.Log(negligible) / logMiss)
+	if last >= MaxOutcomes {
+		d.tooMany = true
+		return int(min(d.fill().Geometric(p), most))
+	}
+	return 1 + d.Throw(int(last)+1, func(misses int) float64 {
+		if misses == int(last) {
+			return portable.Exp(last * logMiss)
+		}
+		return p * portable.Exp(float64(misses)*logMiss)
+	})
+}
+
+// fill returns the generator for answers that are not listed, so that a loop of throws can end.
+func (d *Dice) fill() *sample.Source {
+	if d.filler == (sample.Source{}) {
+		d.filler = *sample.NewSource(0)
+	}
+	if d.depth > mostThrows {
+		Fail("it throws the dice without end")
+	}
+	return &d.filler
+}
+
+func draw(random *sample.Source, sides int, chance func(side int) float64) (answer int) {
+	u := random.Float64()
+	for side := 0; side < sides && u >= 0; side++ {
+		if p := chance(side); p > 0 {
+			answer, u = side, u-p
+		}
+	}
+	return answer
+}
+
+// begin prepares the first run of the rule.
+func (d *Dice) begin() { d.replay(nil) }
+
+// replay prepares a run that gives these answers.
+func (d *Dice) replay(path []throw) {
+	d.random, d.path, d.depth, d.chance, d.tried, d.tooMany, d.filler = nil, append(d.path[:0], path...), 0, 1, 0, false, sample.Source{}
+}
+
+// next prepares the next run, and reports whether there is one. If there are too many, it sets tooMany instead.
+func (d *Dice) next() bool {
+	for len(d.path) > 0 && d.path[len(d.path)-1].following == 0 {
+		d.path = d.path[:len(d.path)-1]
+	}
+	if len(d.path) == 0 {
+		return false
+	}
+	if d.tried++; d.tooMany || d.tried == MaxOutcomes {
+		d.tooMany = true
+		return false
+	}
+	last := &d.path[len(d.path)-1]
+	last.answer, d.depth, d.chance = last.following, 0, 1
+	return true
+}
+
+// Each runs try once for every sequence of answers. try calls the rule, and then Chance says how likely that run was.
+func (d *Dice) Each(try func()) {
+	for d.begin(); ; {
+		if try(); !d.next() {
+			break
+		}
+	}
+	if d.tooMany {
+		FailTooMany()
+	}
+}
+
+// Chance returns the probability of the answers of this run.
+func (d *Dice) Chance() float64 { return d.chance }
+
+// FailTooMany is for a meeting whose outcomes cannot be listed.
+func FailTooMany() {
+	Fail("a meeting can turn out in more than %d ways, which only an exact run of a population that fits in memory allows", MaxOutcomes)
 }
 
 func merge(out []Outcome, o Outcome) []Outcome {

@@ -17,10 +17,13 @@ type call struct {
 type callKind int32
 
 const (
-	inEngine callKind = iota
-	inMeet            // x and y are views
-	inStep            // x is a state and y an event
-	inTraits          // x is a state
+	inEngine      callKind = iota
+	inMeet                 // x and y are views
+	inStep                 // x is a state and y an event
+	inTraits               // x is a state
+	inWhole                // x and y are states
+	inLoose                // x and y are agents
+	inLooseTraits          // x is an agent
 	inCondition
 )
 
@@ -39,6 +42,12 @@ func (t *Table) Guard(f func()) (err error) {
 		switch c := t.call; c.kind {
 		case inMeet:
 			err = fmt.Errorf("the rule failed when %s met %s: %s", t.rule.viewName(c.x), t.rule.viewName(c.y), message)
+		case inWhole:
+			err = fmt.Errorf("the rule failed when %s met %s: %s", t.Name(c.x), t.Name(c.y), message)
+		case inLoose:
+			err = fmt.Errorf("the rule failed when %s met %s: %s", t.states.agentName(c.x), t.states.agentName(c.y), message)
+		case inLooseTraits:
+			err = fmt.Errorf("a condition failed on state %s: %s", t.states.agentName(c.x), message)
 		case inStep:
 			err = fmt.Errorf("the rule failed when %s saw %s: %s", t.Name(c.x), t.rule.eventName(c.y), message)
 		case inTraits:

@@ -1,20 +1,92 @@
 package table
 
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample"
+)
+
+// viewFinder is a finder without the user's type.
+type viewFinder interface {
+	boundRule
+	list(states []int32) (moved []int32)
+	unlist(states []int32)
+	unlistAllBut(keep []bool)
+	size() (states, views, bytes int)
+}
+
+// found is the table's state while a plain rule runs on views that were found.
+type found struct {
+	finder viewFinder
+	// What the plain rule had, in case the views are soon forgotten. Pruning drops the cache.
+	rule  boundRule
+	cache Cache
+}
+
+// mostColumnBytes bounds what the finder remembers of each view's effect on each state.
+const mostColumnBytes = 200 << 20
+
+// FindViews makes a plain rule run on views, if its occupied states have at most half as many,
+// and reports whether it did. From then on only a listed state has a view, and Plain is false.
+func (t *Table) FindViews() bool {
+	t.found = &found{t.states.newFinder(), t.rule, t.Cache}
+	t.rule, t.Cache, t.Plain, t.askWhole = t.found.finder, Cache{}, false, true
+	for state := range t.Traits {
+		t.Traits[state].View = 0
+	}
+	// Among 4√q states drawn from q, about 8q/v pairs share a view if there are v. So few will show that it is hopeless.
+	states := t.Occupied(nil)
+	sample.NewSource(1).ShuffleFront(states, len(states))
+	trial := int(4 * math.Sqrt(float64(len(states))))
+	for i := range states {
+		t.found.finder.list(states[i : i+1])
+		listed, views, bytes := t.found.finder.size()
+		if 2*views > len(states) || bytes > mostColumnBytes/2 || listed >= trial && listed-views < 4*listed/trial {
+			t.ForgetViews()
+			return false
+		}
+	}
+	return true
+}
+
+// FindingWork returns the work that FindViews takes if it succeeds with so many states.
+func FindingWork(states int) float64 { return listWork * float64(states) * float64(states) }
+
+// FoundViews reports whether the table runs on views that it found.
+func (t *Table) FoundViews() bool { return t.found != nil }
+
+// ViewsStillPay reports whether the views that were found are clearly fewer than the states.
+func (t *Table) ViewsStillPay() bool {
+	states, views, bytes := t.found.finder.size()
+	return 3*views <= 2*states && bytes <= mostColumnBytes
+}
+
+// ForgetViews undoes FindViews, if need be.
+func (t *Table) ForgetViews() {
+	if t.found == nil {
+		return
+	}
+	t.rule, t.Cache, t.Plain, t.askWhole, t.found = t.found.rule, t.found.cache, true, false, nil
+	for state := range t.Traits {
+		t.Traits[state].View = int32(state)
+	}
+}
+
 // List is told of states that have come to hold agents, before a matching reads their views.
 // It returns the states listed earlier whose view has changed. The slice lasts until the next call.
-func (t *Table) List(_ []int32) (moved []int32) { return nil }
+func (t *Table) List(states []int32) (moved []int32) {
+	for _, state := range states {
+		t.reach(state)
+	}
+	if t.found == nil || len(states) == 0 {
+		return nil
+	}
+	return t.found.finder.list(states)
+}
 
 // Unlist is told of listed states that no matching will read until they are listed again.
-func (t *Table) Unlist(_ []int32) {}
-
-// MeetRow writes to cells what an initiator in a does with a responder in each of partners,
-// for a plain rule. A cell's A is 0 or less where the meeting is random.
-func (t *Table) MeetRow(a int32, partners []int32, cells []Cell) {
-	for i, b := range partners {
-		if cells[i] = t.Known(a, b); cells[i].A == 0 {
-			if met := t.Meet(a, b); len(met) == 1 {
-				cells[i] = Cell{met[0].A, met[0].B}
-			}
-		}
+func (t *Table) Unlist(states []int32) {
+	if t.found != nil && len(states) > 0 {
+		t.found.finder.unlist(states)
 	}
 }

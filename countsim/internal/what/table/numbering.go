@@ -3,6 +3,7 @@ package table
 import (
 	"hash/maphash"
 	"math/bits"
+	"reflect"
 	"slices"
 
 	"github.com/census/census/countsim/internal/prefetch"
@@ -20,12 +21,14 @@ type numbering[T comparable] struct {
 	inUse  int
 
 	// index is probed linearly. An entry is a number, under the bits of its hash that the place does not give.
-	index []uint32
-	seed  maphash.Seed // decides places in the index, and never a number
+	index  []uint32
+	seed   maphash.Seed // decides places in the index, and never a number
+	layout layout
 }
 
 func newNumbering[T comparable]() numbering[T] {
 	n := numbering[T]{values: make([]T, 1), used: make([]bool, 1), hashes: make([]uint32, 1), seed: maphash.MakeSeed()}
+	n.layout = layoutOf(reflect.TypeFor[T]())
 	n.reindex(4)
 	return n
 }
@@ -47,7 +50,12 @@ func (n *numbering[T]) number(value T) int32 {
 	return id
 }
 
-func (n *numbering[T]) hash(value T) uint32 { return uint32(maphash.Comparable(n.seed, value)) }
+func (n *numbering[T]) hash(value T) uint32 {
+	if n.layout.flat {
+		return uint32(hashFlat(&value, n.layout.masks))
+	}
+	return uint32(maphash.Comparable(n.seed, value))
+}
 
 // prefetchIndex and then prefetchValue ask the processor for what find will most likely read.
 func (n *numbering[T]) prefetchIndex(hash uint32) {
@@ -67,10 +75,14 @@ func (n *numbering[T]) find(value T, hash uint32) int32 {
 			return int32(entry & mask)
 		}
 	}
+	requireEqualToItself(value)
+	return 0
+}
+
+func requireEqualToItself[T comparable](value T) {
 	if value != value { //nolint:staticcheck // true of a value that holds NaN
 		Fail("%+v holds NaN, so it does not equal itself and cannot be counted", value)
 	}
-	return 0
 }
 
 // vacant returns a number that it will not return again before the next retain.

@@ -1,13 +1,16 @@
 package table
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
-// firstPrune lets protocols with a few thousand states keep them all.
-const firstPrune = 4000
+// firstPrune returns how many states a protocol may keep for good: a few thousand, or fewer if it has few agents.
+func (t *Table) firstPrune() int { return int(min(4000, 500+4*t.N)) }
 
 // Crowded reports whether enough states have been numbered for Prune to pay.
 func (t *Table) Crowded() bool {
-	return t.states.numbered() >= cmp.Or(t.pruneAt, min(firstPrune, t.MaxStates/2+1))
+	return t.states.numbered() >= cmp.Or(t.pruneAt, min(t.firstPrune(), t.MaxStates/2+1))
 }
 
 // Prune forgets the empty states, so that their numbers can be used again.
@@ -26,14 +29,20 @@ func (t *Table) Prune(pin func(states, events []bool)) {
 	if t.Plain {
 		events = states
 	}
+	if t.found != nil {
+		t.found.finder.unlistAllBut(states)
+		t.found.cache = Cache{}
+	}
+	t.silence.prune(states)
+	t.forgetReached(states)
+	t.arrivals = slices.DeleteFunc(t.arrivals, func(state int32) bool { return !states[state] })
 	t.pruneCells(views, events)
 	t.pruneSteps(states, events)
 	t.rule.retain(views, events)
 	size := t.states.retainStates(states)
 	t.Count, t.Aside, t.Traits = t.Count[:size], t.Aside[:size], t.Traits[:size]
-	t.witness = [2]int32{}
 	kept := t.states.numbered()
-	t.pruneAt = min(max(firstPrune, t.growth(kept)), kept+(t.MaxStates-kept)/2+1)
+	t.pruneAt = min(max(t.firstPrune(), t.growth(kept)), kept+(t.MaxStates-kept)/2+1)
 }
 
 // growth returns how many states may be numbered before the next pruning. Pruning
@@ -64,6 +73,13 @@ func (t *Table) pruneCells(views, events []bool) {
 				events[cell.A], events[cell.B] = true, true
 			}
 		}
+	}
+}
+
+// forgetSteps clears what the cache knows of where events lead from a state.
+func (t *Table) forgetSteps(state int32) {
+	for at := int(state); at < len(t.Next) && state>>t.StateBits == 0; at += 1 << t.StateBits {
+		t.Next[at] = 0
 	}
 }
 

@@ -4,6 +4,7 @@ package table
 //
 // Every rule has one shape: each state shows a view, two views that meet give
 // each agent an event, and a state and an event give the next state.
+// Binding also sets the rule as one function of two states, [States.whole].
 type Rule[S comparable] func(*States[S]) boundRule
 
 type boundRule interface {
@@ -18,36 +19,51 @@ type boundRule interface {
 	eventName(e int32) string
 }
 
-// Plain makes a rule whose views and events are the states themselves.
+// Fixed makes a rule without dice whose views and events are the states themselves.
+func Fixed[S comparable](rule func(a, b S) (S, S)) Rule[S] {
+	return func(s *States[S]) boundRule {
+		s.whole = rule
+		return plain[S]{s}
+	}
+}
+
+// Symmetric is Fixed for a rule in which both agents take the same step.
+func Symmetric[S comparable](step func(self, partner S) S) Rule[S] {
+	return func(s *States[S]) boundRule {
+		s.half = step
+		return Fixed(func(a, b S) (S, S) { return step(a, b), step(b, a) })(s)
+	}
+}
+
+// Random is Fixed for a rule with dice. wrap gives the dice the type that the rule knows them by.
+func Random[S comparable, D any](rule func(a, b S, dice D) (S, S), wrap func(*Dice) D) Rule[S] {
+	return func(s *States[S]) boundRule {
+		dice := wrap(&s.dice)
+		s.throws = true
+		return Fixed(func(a, b S) (S, S) { return rule(a, b, dice) })(s)
+	}
+}
+
+// Plain is Random for the table's own dice.
 func Plain[S comparable](rule func(a, b S, dice *Dice) (S, S)) Rule[S] {
-	return func(s *States[S]) boundRule { return &plain[S]{states: s, rule: rule} }
+	return Random(rule, func(d *Dice) *Dice { return d })
 }
 
-type plain[S comparable] struct {
-	states *States[S]
-	rule   func(a, b S, dice *Dice) (S, S)
-	dice   Dice
-}
+type plain[S comparable] struct{ states *States[S] }
 
-func (p *plain[S]) view(state, _ int32) int32 { return state }
+func (p plain[S]) view(state, _ int32) int32 { return state }
 
-func (p *plain[S]) meet(v, w int32, out []Outcome) []Outcome {
-	s := p.states
-	return p.dice.outcomes(out, func() (int32, int32) {
-		a, b := p.rule(s.values[v], s.values[w], &p.dice)
-		return s.ID(a), s.ID(b)
-	})
-}
+func (p plain[S]) meet(v, w int32, out []Outcome) []Outcome { return p.states.moves(v, w, out) }
 
-func (p *plain[S]) column(_ []int32, event int32, out []int32) {
+func (p plain[S]) column(_ []int32, event int32, out []int32) {
 	for i := range out {
 		out[i] = event
 	}
 }
 
-func (p *plain[S]) steps(_, events, out []int32)     { copy(out, events) }
-func (p *plain[S]) row(_ int32, events, out []int32) { copy(out, events) }
-func (p *plain[S]) sizes() (views, events int)       { return len(p.states.values), len(p.states.values) }
-func (p *plain[S]) retain(_, _ []bool)               {}
-func (p *plain[S]) viewName(v int32) string          { return p.states.name(v) }
-func (p *plain[S]) eventName(e int32) string         { return p.states.name(e) }
+func (p plain[S]) steps(_, events, out []int32)     { copy(out, events) }
+func (p plain[S]) row(_ int32, events, out []int32) { copy(out, events) }
+func (p plain[S]) sizes() (views, events int)       { return len(p.states.values), len(p.states.values) }
+func (p plain[S]) retain(_, _ []bool)               {}
+func (p plain[S]) viewName(v int32) string          { return p.states.name(v) }
+func (p plain[S]) eventName(e int32) string         { return p.states.name(e) }

@@ -20,6 +20,21 @@ type States[S comparable] struct {
 	marks  map[string]int32
 	key    []byte
 
+	// whole is the rule as one function, which throws dice if throws is set.
+	// half is one agent's step, if the rule is symmetric.
+	whole  func(a, b S) (S, S)
+	half   func(self, partner S) S
+	dice   Dice
+	throws bool
+
+	loose   *loose[S]
+	claims  *standIns[S] // of a view that the user added to a whole rule
+	digests []uint64     // by state, if states hold pointers: what they pointed to when numbered
+
+	ended   []ending[S]
+	asked   [2][]ending[S]
+	effects [2]effect[S]
+
 	// Only a rule with views has these.
 	shelves []shelf // by view
 	// guesses holds, by state, the states that it led to when last asked. They may be stale.
@@ -31,10 +46,10 @@ func New[S comparable](rule Rule[S], output func(S) string) *States[S] {
 	s := &States[S]{numbering: newNumbering[S](), output: output, marks: map[string]int32{}}
 	s.Table = &Table{
 		Count: make([]int64, 1), Aside: make([]int64, 1), Traits: make([]Traits, 1),
-		MaxStates: DefaultMaxStates, states: s,
+		reached: make([]bool, 1), MaxStates: DefaultMaxStates, states: s,
 	}
 	s.Table.rule = rule(s)
-	_, s.Table.Plain = s.Table.rule.(*plain[S])
+	_, s.Table.Plain = s.Table.rule.(plain[S])
 	return s
 }
 
@@ -67,15 +82,24 @@ func (s *States[S]) hashedID(state S, hash uint32) int32 {
 		traits.View = id
 	} else {
 		traits.View = t.rule.view(0, traits.Mark)
-		s.shelves = vec.Pad(s.shelves, int(traits.View)+1)
-		id = s.shelves[traits.View].take(s.vacant)
+		near := traits.View
+		if t.found != nil && outer.kind == inStep {
+			near = t.Traits[outer.x].View // its own is not found yet, but is most likely that of the state that led to it
+		}
+		s.shelves = vec.Pad(s.shelves, int(near)+1)
+		id = s.shelves[near].take(s.vacant)
 		s.guesses = vec.Pad(s.guesses, len(s.values))
 		s.guesses[id] = [RememberedSteps]int32{}
 	}
 	s.assign(id, state, hash)
 	size := len(s.values)
 	t.Count, t.Aside, t.Traits = vec.Pad(t.Count, size), vec.Pad(t.Aside, size), vec.Pad(t.Traits, size)
-	t.Traits[id], t.call = traits, outer
+	t.Traits[id], t.call, t.reached = traits, outer, vec.Pad(t.reached, size)
+	t.Work += numberWork
+	if s.layout.points {
+		s.digests = vec.Pad(s.digests, size)
+		s.digests[id] = digestOf(state)
+	}
 	return id
 }
 
@@ -106,22 +130,36 @@ func Name(value any) string { return fmt.Sprintf("%+v", value) }
 
 func (s *States[S]) name(id int32) string { return Name(s.values[id]) }
 
-func (s *States[S]) outputOf(id int32) string {
+func (s *States[S]) outputOf(id int32) string { return s.OutputOf(s.values[id]) }
+
+// OutputOf returns the output of a state; "" is no output yet.
+func (s *States[S]) OutputOf(state S) string {
 	if s.output == nil {
-		return s.name(id)
+		return Name(state)
 	}
-	s.Table.call = call{kind: inTraits, x: id}
-	output := s.output(s.values[id])
+	s.values[0], s.Table.call = state, call{kind: inTraits}
+	output := s.output(state)
 	s.Table.call = call{}
 	return output
+}
+
+func (s *States[S]) agentName(agent int32) string { return Name(s.loose.agents[agent]) }
+
+func (s *States[S]) hasDice() bool { return s.throws }
+
+func (s *States[S]) newFinder() viewFinder {
+	s.shelves, s.guesses = nil, vec.Zeros(s.guesses, len(s.values))
+	return newFinder(s)
 }
 
 func (s *States[S]) numbered() int { return s.inUse }
 
 func (s *States[S]) retainStates(keep []bool) int {
+	s.requireUnwritten()
 	s.retain(keep)
 	if !s.Table.Plain {
-		clear(s.shelves)
+		views, _ := s.Table.Sizes()
+		s.shelves = vec.Zeros(s.shelves, views)
 		for id, used := range s.used {
 			if used {
 				s.shelves[s.Table.Traits[id].View].states++

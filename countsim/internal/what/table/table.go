@@ -5,6 +5,8 @@
 // rule may number new states and so move Count, Traits and Tally: read them again after it.
 package table
 
+import "github.com/census/census/countsim/internal/how/sample"
+
 // DefaultMaxStates is the default limit on states in use at once.
 const DefaultMaxStates = 2_000_000
 
@@ -29,29 +31,65 @@ type Table struct {
 	Traits []Traits // by state
 	Tally  []int64  // agents by mark; engines bring it up to date before they consult a condition
 	// Plain says that views and events are states.
-	Plain     bool
+	Plain bool
+	// Wild says that some meeting has too many outcomes to list, so that its dice must really be thrown.
+	Wild bool
+	// Vetted says that earlier runs have put the rule through the audit's first tests.
+	Vetted    bool
 	MaxStates int
+	// Work is the nominal nanoseconds that have gone into asking the rule and numbering states.
+	Work int64
+	// MustHalt, if not nil, is asked between calls of the rule. All that asks the rule must then run under Haltably.
+	MustHalt func() bool
+	// Forgotten holds the reached states that have no number any more. It is nil while there are none.
+	Forgotten *Sketch
 	Cache
 
 	states  untypedStates
 	rule    boundRule
 	classes [][]int32 // by mark and atom
-	call    call
-	pruneAt int
-	witness [2]int32 // a pair of states that could change when last checked
-	scratch struct {
-		met, moves []Outcome
-		occupied   []int32
-		event, to  [1]int32
-		labels     []int64
+	// askWhole says that the rule is one function of two states, and views are only a way to apply it in bulk.
+	askWhole bool
+	found    *found
+	loose    loosePopulation
+
+	reached  []bool  // by state: it has held an agent
+	arrivals []int32 // reached since the last audit
+	audit    audit
+	silence  silence
+	call     call
+	nextPoll int64
+	pruneAt  int
+	scratch  struct {
+		met, moves     []Outcome
+		event, to      [1]int32
+		labels, before []int64
 	}
 }
 
+// untypedStates is States without the user's type.
 type untypedStates interface {
 	name(id int32) string
+	agentName(agent int32) string
 	outputOf(id int32) string
+	stableHash(id int32) uint64
+	stateBytes() int
 	numbered() int
 	retainStates(keep []bool) (size int)
+
+	hasDice() bool
+	moves(a, b int32, out []Outcome) []Outcome
+	interact(a, b int32, random *sample.Source) (int32, int32)
+	changes(a, b int32) bool
+	meetRow(a int32, partners []int32, cells []Cell)
+
+	newFinder() viewFinder
+	loosen() loosePopulation
+	settle()
+
+	auditRule(work float64)
+	auditSilence(work float64)
+	requireUnwritten()
 }
 
 // Name returns the text of a state.
@@ -59,9 +97,6 @@ func (t *Table) Name(state int32) string { return t.states.name(state) }
 
 // Output returns the output of a state; "" is no output yet.
 func (t *Table) Output(state int32) string { return t.states.outputOf(state) }
-
-// Reached returns how many states have held agents.
-func (t *Table) Reached() int64 { return int64(t.states.numbered()) }
 
 // Sizes returns bounds on the numbers of views and events.
 func (t *Table) Sizes() (views, events int) { return t.rule.sizes() }
@@ -78,6 +113,7 @@ func (t *Table) Set(state int32, count int64) {
 func (t *Table) Move(from, to int32) int64 {
 	t.Count[from]--
 	t.Count[to]++
+	t.reach(to)
 	return t.Retally(from, to)
 }
 
@@ -105,18 +141,21 @@ func (t *Table) Occupied(out []int32) []int32 {
 // Row writes to out the state that each event leads to, bypassing the cache.
 // What out holds already, unless 0, is a guess, and saves looking the answer up where it is right.
 func (t *Table) Row(state int32, events, out []int32) {
+	t.charge(stepWork * len(out))
 	t.rule.row(state, events, out)
 	t.call = call{}
 }
 
 // Column is Row for one event and many states.
 func (t *Table) Column(states []int32, event int32, out []int32) {
+	t.charge(stepWork * len(out))
 	t.rule.column(states, event, out)
 	t.call = call{}
 }
 
 // Steps is Row for a state of its own with each event.
 func (t *Table) Steps(states, events, out []int32) {
+	t.charge(stepWork * len(out))
 	t.rule.steps(states, events, out)
 	t.call = call{}
 }
@@ -124,7 +163,23 @@ func (t *Table) Steps(states, events, out []int32) {
 // Moves returns the states that an initiator in a and a responder in b may end in.
 // The slice lasts until the next call.
 func (t *Table) Moves(a, b int32) []Outcome {
+	moves := t.MovesIfFew(a, b)
+	if len(moves) == 0 {
+		t.call = call{inWhole, a, b}
+		FailTooMany()
+	}
+	return moves
+}
+
+// MovesIfFew is Moves, but returns none and sets Wild where there are too many.
+func (t *Table) MovesIfFew(a, b int32) []Outcome {
 	moves := t.scratch.moves[:0]
+	if t.askWhole {
+		t.call = call{inWhole, a, b}
+		t.scratch.moves = t.states.moves(a, b, moves)
+		t.call, t.Wild = call{}, t.Wild || len(t.scratch.moves) == 0
+		return t.scratch.moves
+	}
 	for _, o := range t.Meet(t.Traits[a].View, t.Traits[b].View) {
 		moves = merge(moves, Outcome{t.Step(a, o.A), t.Step(b, o.B), o.Chance})
 	}

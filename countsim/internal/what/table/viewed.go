@@ -1,18 +1,16 @@
 package table
 
-import (
-	"cmp"
-	"slices"
-
-	"github.com/census/census/countsim/internal/prefetch"
-)
-
 // Viewed makes a rule from its three parts.
 func Viewed[S, V, E comparable](view func(S) V, meet func(a, b V, dice *Dice) (E, E), step func(S, E) S) Rule[S] {
 	return func(s *States[S]) boundRule {
+		s.throws = true
+		s.whole = func(a, b S) (S, S) {
+			first, second := meet(view(a), view(b), &s.dice)
+			return step(a, first), step(b, second)
+		}
 		return &viewed[S, V, E]{
-			states: s, show: view, encounter: meet, step: step,
-			views: newNumbering[markedView[V]](), events: newNumbering[E](),
+			stepper: stepper[S, E]{states: s, step: step, events: newNumbering[E]()},
+			show:    view, encounter: meet, views: newNumbering[markedView[V]](),
 		}
 	}
 }
@@ -24,14 +22,10 @@ type markedView[V comparable] struct {
 }
 
 type viewed[S, V, E comparable] struct {
-	states    *States[S]
+	stepper[S, E]
 	show      func(S) V
 	encounter func(a, b V, dice *Dice) (E, E)
-	step      func(S, E) S
 	views     numbering[markedView[V]]
-	events    numbering[E]
-	dice      Dice
-	unknown   []answer[S]
 }
 
 func (r *viewed[S, V, E]) view(state, mark int32) int32 {
@@ -39,91 +33,18 @@ func (r *viewed[S, V, E]) view(state, mark int32) int32 {
 }
 
 func (r *viewed[S, V, E]) meet(v, w int32, out []Outcome) []Outcome {
-	return r.dice.outcomes(out, func() (int32, int32) {
-		a, b := r.encounter(r.views.values[v].view, r.views.values[w].view, &r.dice)
-		return r.events.number(a), r.events.number(b)
-	})
-}
-
-// Comparing an answer with a good guess is much cheaper than looking it up.
-
-func (r *viewed[S, V, E]) row(state int32, events, out []int32) {
-	s := r.states
-	value, guesses := s.values[state], s.guesses[state]
-next:
-	for i, event := range events {
-		s.Table.call = call{inStep, state, event}
-		result := r.step(value, r.events.values[event])
-		if out[i] != 0 && s.holds(out[i], &result) {
-			continue
-		}
-		for _, guess := range guesses {
-			if guess == 0 {
-				break
-			}
-			if s.holds(guess, &result) {
-				out[i] = guess
-				continue next
-			}
-		}
-		out[i] = s.ID(result)
-		guesses[max(0, slices.Index(guesses[:], 0))] = out[i]
-	}
-	s.guesses[state] = guesses
-}
-
-func (r *viewed[S, V, E]) column(states []int32, event int32, out []int32) {
-	s, value := r.states, r.events.values[event]
-	// Once the caller's guess has failed, the answers may be all the same, or numbered in turn.
-	var last, stride int32
-	for i, state := range states {
-		s.Table.call = call{inStep, state, event}
-		answer := cmp.Or(last+stride, out[i])
-		if result := r.step(s.values[state], value); !s.holds(answer, &result) {
-			answer = s.ID(result)
-		}
-		switch {
-		case answer == out[i]:
-			last, stride = 0, 0
-		case last == 0 || answer == last:
-			last, stride = answer, 0
-		default:
-			last, stride = answer, 1
-		}
-		out[i] = answer
-	}
-}
-
-// steps works in passes, each of which asks for the memory that the next will read.
-func (r *viewed[S, V, E]) steps(states, events, out []int32) {
-	s := r.states
-	for i, state := range states {
-		prefetch.Value(&s.values[state])
-		prefetch.Value(&s.values[out[i]])
-	}
-	unknown := r.unknown[:0]
-	for i, state := range states {
-		s.Table.call = call{inStep, state, events[i]}
-		if result := r.step(s.values[state], r.events.values[events[i]]); !s.holds(out[i], &result) {
-			unknown = append(unknown, answer[S]{result, i, s.hash(result)})
-			s.prefetchIndex(unknown[len(unknown)-1].hash)
+	dice := &r.states.dice
+	r.states.Table.charge(callWork)
+	for dice.begin(); ; {
+		a, b := r.encounter(r.views.values[v].view, r.views.values[w].view, dice)
+		if out = merge(out, Outcome{r.events.number(a), r.events.number(b), dice.chance}); !dice.next() {
+			break
 		}
 	}
-	for i := range unknown {
-		s.prefetchValue(unknown[i].hash)
+	if dice.tooMany {
+		return out[:0]
 	}
-	for _, u := range unknown {
-		s.Table.call = call{inStep, states[u.at], events[u.at]}
-		out[u.at] = s.hashedID(u.state, u.hash)
-	}
-	r.unknown = unknown
-}
-
-// answer is a state that the rule gave, and whose number is not yet known.
-type answer[S comparable] struct {
-	state S
-	at    int
-	hash  uint32
+	return out
 }
 
 func (r *viewed[S, V, E]) sizes() (views, events int) {

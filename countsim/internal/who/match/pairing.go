@@ -47,7 +47,7 @@ func (p *pairing) draw(agents []int64, total int64, out rows) {
 		if size == 0 {
 			continue
 		}
-		if p.table.Lopsided || views > table.MaxCachedViews || !worthCounting(size, len(later)) {
+		if p.table.Lopsided || views > p.table.CachedViews() || !worthCounting(size, len(later)) {
 			p.drawOrdered(i, agents[i:], total, out)
 			return
 		}

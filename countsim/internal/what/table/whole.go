@@ -1,0 +1,91 @@
+package table
+
+import "github.com/census/census/countsim/internal/how/sample"
+
+// These methods ask the rule as one function of two states, past all views and caches.
+
+// ending is one way in which a meeting ends, in the user's own values.
+type ending[S comparable] struct {
+	a, b   S
+	chance float64
+}
+
+// endings lists, in out, how a meeting ends for each sequence of answers of the dice.
+// It lists none if there are too many.
+func (s *States[S]) endings(a, b S, out []ending[S]) []ending[S] {
+	out = out[:0]
+	for s.dice.begin(); ; {
+		x, y := s.whole(a, b)
+		if out = append(out, ending[S]{x, y, s.dice.chance}); !s.dice.next() {
+			break
+		}
+	}
+	if s.dice.tooMany {
+		return out[:0]
+	}
+	return out
+}
+
+// moves appends the distinct states that a and b may end in.
+func (s *States[S]) moves(a, b int32, out []Outcome) []Outcome {
+	s.ended = s.endings(s.values[a], s.values[b], s.ended)
+	s.Table.charge(callWork * len(s.ended))
+	for i := range s.ended {
+		e := &s.ended[i]
+		out = merge(out, Outcome{s.ID(e.a), s.ID(e.b), e.chance})
+	}
+	return out
+}
+
+// interact makes one meeting, with the dice really thrown.
+func (s *States[S]) interact(a, b int32, random *sample.Source) (int32, int32) {
+	t := s.Table
+	t.charge(callWork)
+	t.call, s.dice.random = call{inWhole, a, b}, random
+	x, y := s.whole(s.values[a], s.values[b])
+	a, b = s.ID(x), s.ID(y)
+	t.call = call{}
+	return a, b
+}
+
+// changes reports whether a meeting can change a count. It numbers nothing.
+func (s *States[S]) changes(a, b int32) bool {
+	t := s.Table
+	t.charge(callWork)
+	t.call = call{inWhole, a, b}
+	changes := s.valuesChange(s.values[a], s.values[b])
+	t.call = call{}
+	return changes
+}
+
+func (s *States[S]) valuesChange(a, b S) bool {
+	s.ended = s.endings(a, b, s.ended)
+	for i := range s.ended {
+		if e := &s.ended[i]; (e.a != a || e.b != b) && (e.a != b || e.b != a) {
+			return true
+		}
+	}
+	return len(s.ended) == 0
+}
+
+// meetRow fills in the cells of a plain rule without dice that the cache has no room for.
+func (s *States[S]) meetRow(a int32, partners []int32, cells []Cell) {
+	t, value, last := s.Table, s.values[a], Cell{a, a}
+	t.charge(callWork * len(partners))
+	for i, b := range partners {
+		if cells[i].A != 0 {
+			continue
+		}
+		t.call = call{inWhole, a, b}
+		x, y := s.whole(value, s.values[b])
+		// Comparing with a good guess is cheaper than looking up.
+		if x != s.values[last.A] {
+			last.A = s.ID(x)
+		}
+		if last.B = last.A; y != x {
+			last.B = s.ID(y)
+		}
+		cells[i] = last
+	}
+	t.call = call{}
+}

@@ -49,6 +49,6 @@ func (c *chooser) warnOfDrift() {
 // whose leaps would soon be too short to pay does not begin with them.
 func (c *chooser) expectSwings(seen *drift.Control) {
 	if own := c.situation.Control; seen != nil && seen.Swinging() && !c.leapt() {
-		own.Speed, own.Left, own.Travel, own.Memory = seen.Speed, seen.Left, seen.Travel, seen.Memory
+		own.Speed, own.Left, own.Travel, own.Time, own.Memory = seen.Speed, seen.Left, seen.Travel, seen.Time, seen.Memory
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/spec"
 )
 
 const (
@@ -33,6 +34,9 @@ func (r *Run) consultPilots(ctx context.Context, limit float64) {
 	c, share := r.chooser, firstShare
 	switch {
 	case r.options.Engines != Auto || r.pilots == settled:
+		return
+	case r.Form()&(spec.Pairs|spec.Reactions) == 0: // a graph may be too large to build twice
+		r.pilots = settled
 		return
 	case r.Table.N < pilotFrom:
 		r.pilots, c.patience = settled, trust*patience
@@ -74,7 +78,7 @@ func (r *Run) pilot(ctx context.Context, limit, share float64) (longest float64,
 	seeds, spent := sample.NewSource(^r.options.Seed), 0.0
 	for range mostPilots {
 		rough, ended := r.roughly(ctx, seeds.Uint64(), limit, func(c *chooser) bool {
-			return c.exactWork > patience || spent+c.work > pilotAllowance+share*max(longest, c.exactWork)
+			return c.exactWork > patience || spent+c.work > pilotAllowance+float64(share*max(longest, c.exactWork))
 		})
 		r.chooser.expectSwings(rough.situation.Control)
 		spent, longest, anyEnded = spent+rough.work, max(longest, rough.exactWork), anyEnded || ended

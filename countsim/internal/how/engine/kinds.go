@@ -41,7 +41,9 @@ type Situation struct {
 	Tolerance float64
 	// Control says how long leaps may be now. It belongs to the run, and outlives the engines.
 	Control *drift.Control
-	Shape   Shape
+	// Tracks is what the leaps have seen of swinging counts.
+	Tracks drift.Tracks
+	Shape  Shape
 	// Current is the engine that is running, or nil.
 	Current Engine
 	// Distance, Elapsed and PerTime are as in a Job.

@@ -30,7 +30,7 @@ type MatchingLeap struct {
 
 func newMatchingLeap(s *Situation) Engine {
 	dealer := sample.NewDealer(s.Random, true)
-	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer), pace: newPace(s.Control, s.Table)}
+	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer), pace: newPace(s)}
 }
 
 // The matchings of a leap, by their shares of its interactions.
@@ -76,7 +76,7 @@ func (e *MatchingLeap) Advance(job Job) (done Done) {
 		clear(t.Tally)
 		e.resting = e.matcher.Gather(e.resting)
 		job.show(done.Interactions, done.Interactions)
-		e.pace.observe(e.matcher, tau)
+		e.pace.observe(e.matcher, (job.Elapsed+done.Interactions)/perTime, tau)
 		if job.Distance() == 0 || t.DistanceToSilence() == 0 || job.over(done, t) {
 			return done
 		}

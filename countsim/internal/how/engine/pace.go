@@ -45,9 +45,10 @@ const (
 	agentsPerParity = 300
 )
 
-func newPace(control *drift.Control, t *table.Table) pace {
+func newPace(s *Situation) pace {
+	t := s.Table
 	p := pace{
-		table: t, control: control, swings: drift.NewWatch(control, func() drift.Field { return drift.TableField(t) }),
+		table: t, control: s.Control, swings: drift.NewWatch(s.Control, &s.Tracks, func() drift.Field { return drift.TableField(t) }),
 		topRate: 1, memory: rateMemory, parityEvery: int(min(1+t.N/agentsPerParity, mostParityEvery)),
 	}
 	if t.N < noisyBelow {
@@ -79,15 +80,15 @@ func (p *pace) next() float64 {
 	return p.usual()
 }
 
-// observe takes in the totals by view, after a leap of length tau or, with tau = 0, after a break.
-func (p *pace) observe(m match.Matcher, tau float64) {
+// observe takes in the totals by view at time now, after a leap of length tau or, with tau = 0, after a break.
+func (p *pace) observe(m match.Matcher, now, tau float64) {
 	views, _ := p.table.Sizes()
 	p.before, p.after = p.after, vec.Zeros(p.before, views)
 	if tau == 0 {
 		m.ViewTotals(func(view int32, total int64) { p.after[view] = total })
 		return
 	}
-	p.swings.Pass(tau)
+	p.swings.Pass(now, tau)
 	p.control.AddGraininess(tau, float64(p.table.N))
 	fastest := 0.0
 	m.ViewTotals(func(view int32, total int64) {

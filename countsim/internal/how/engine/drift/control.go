@@ -18,12 +18,12 @@ type Control struct {
 	// Finer, if above 1, divides the tolerance while there is work to spare.
 	Finer float64
 
-	// Speed is how fast the counts swing, in radians per unit of time.
+	// Speed is that of the fastest recent swing, in radians per unit of time.
 	Speed float64
 	// Left is the time for which they are taken to go on, if no more swings are seen.
 	Left float64
-	// Travel is the radians that leaps have gone round.
-	Travel float64
+	// Travel is the radians that leaps have gone round, and Time how long that took.
+	Travel, Time float64
 	// Memory is the travel over which the dynamics forget an error, or 0 if they are not known to.
 	Memory float64
 	// Probed is the travel at which Memory was last measured.
@@ -64,8 +64,8 @@ func (c *Control) Tolerance() float64 {
 	return min(tolerance, c.Asked*max(finest, math.Sqrt(math.Sqrt(share*math.Sqrt(share)))))
 }
 
-// Longest returns the most time that the next leap should take.
-// A small swing changes no count by much, so the tolerance alone would not bound it.
+// Longest returns the most time that the next leap should take, for an engine that
+// goes by the changes of counts alone. A small swing changes no count by much.
 func (c *Control) Longest() float64 {
 	if !c.Swinging() {
 		return math.Inf(1)
@@ -82,20 +82,18 @@ func (c *Control) Lost() bool {
 // meet twice is off by about one. That is as large as the effect of noise on a conserved quantity.
 func (c *Control) AddGraininess(time, agents float64) {
 	if c.Swinging() {
-		c.Error += c.Speed * c.Speed * time / agents
+		c.Error += c.meanSpeed() * c.meanSpeed() * time / agents
 	}
 }
 
-// pass accounts for a leap that took so much time.
-func (c *Control) pass(time float64) {
-	if !c.Swinging() {
-		return
-	}
-	radians, tolerance := float64(c.Speed*time), c.Tolerance()
+func (c *Control) meanSpeed() float64 { return c.Travel / c.Time }
+
+// travelTo accounts for the leaps that have brought the travel so far.
+func (c *Control) travelTo(travel float64) {
+	radians, tolerance := max(0, travel-c.Travel), c.Tolerance()
 	c.Error += float64(errorPerRadian * tolerance * tolerance * tolerance * radians)
 	if c.Memory > 0 {
 		c.Error /= 1 + radians/c.Memory
 	}
 	c.Travel += radians
-	c.Left -= time
 }

@@ -69,9 +69,8 @@ func TableField(t *table.Table) Field {
 }
 
 const (
-	// A probe looks ahead by at most so many radians, and for at most so much work.
-	longestProbe = 2000
-	probeWork    = 3e7
+	// probeWork is the most work that a probe may take.
+	probeWork = 3e7
 	// nudge is the relative distance between the two paths of a probe.
 	nudge = 1e-6
 	// forgotten is a shrinking of that distance that needs no more proof. Rounding hides what lies far below it.
@@ -80,20 +79,19 @@ const (
 	leastShrinking = 4
 )
 
-// memory returns the radians over which the dynamics forget a nudge, or 0 if they are not seen to.
+// memory returns the time over which the dynamics forget a nudge, or 0 if they are not seen to.
 //
-// It follows the counts and a nudged copy for about travel radians. Being ahead or behind
+// It follows the counts and a nudged copy for the time ahead. Being ahead or behind
 // on the same orbit is no drift, so only the distance across the orbit counts.
-func (f Field) memory(speed, travel float64) float64 {
+func (f Field) memory(ahead, firstStep float64) float64 {
 	if f.Rates == nil {
 		return 0
 	}
-	p := newPaths(f, 0.1/speed)
-	third := min(travel, longestProbe) / speed / 3
+	p, third := newPaths(f, firstStep), ahead/3
 	steps := int(probeWork / (callsPerStep * (f.Work + float64(10*len(f.Counts)))))
 	var widest [3]float64
 	p.across()
-	for distance := 1.0; p.time < 3*third; steps-- {
+	for distance := 1.0; p.time < ahead; steps-- {
 		part := min(int(p.time/third), 2)
 		if steps == 0 {
 			return 0
@@ -103,7 +101,7 @@ func (f Field) memory(speed, travel float64) float64 {
 		}
 		distance *= p.across()
 		if distance < forgotten {
-			return speed * p.time / portable.Log(1/forgotten)
+			return p.time / portable.Log(1/forgotten)
 		}
 		if !(distance < 1/forgotten) {
 			return 0
@@ -113,7 +111,7 @@ func (f Field) memory(speed, travel float64) float64 {
 	if widest[2] == 0 || widest[1] < leastShrinking*widest[2] {
 		return 0
 	}
-	return speed * third / portable.Log(widest[1]/widest[2])
+	return third / portable.Log(widest[1]/widest[2])
 }
 
 // paths is two solutions of the mean field that lie close together.

@@ -12,12 +12,18 @@ import (
 // A swing is a rise or a fall from one turning point to the next that noise cannot explain.
 // A count that runs empty starts afresh: it has forgotten its error, as the phases of a clock do.
 type Watch struct {
+	*Tracks
 	control   *Control
 	meanField func() Field
-	tracks    []track
-	leaps     int64
-	now       float64
-	lastSwing float64
+	stretch   float64 // the time since the leap before the last, over the length of the last
+}
+
+// Tracks is what the watches of one run have seen. They share it, as engines may take turns
+// within one swing. The zero value is ready, and to start again from it loses little.
+type Tracks struct {
+	tracks         []track
+	leaps          int64
+	now, lastSwing float64
 }
 
 // track is the recent past of one count.
@@ -28,6 +34,7 @@ type track struct {
 	// turn is the last turning point, and extreme the farthest point since.
 	turn, extreme point
 	variance      float64 // of its changes since extreme
+	travel        float64 // the control's, when the last turn was noticed
 }
 
 type point struct{ time, count float64 }
@@ -41,25 +48,29 @@ const (
 	patience = 8
 	// firstProbe is the travel at which the memory is first measured. It is measured again at each doubling.
 	firstProbe = 32
+	// longestProbe is the most radians by which a probe looks ahead.
+	longestProbe = 2000
 )
 
-// NewWatch returns a watch that has seen nothing. meanField gives the dynamics
-// as they are when it is called, which is seldom. It may be nil.
-func NewWatch(c *Control, meanField func() Field) *Watch {
-	return &Watch{control: c, meanField: meanField, leaps: 1}
+// NewWatch returns a watch for one engine. meanField gives the dynamics as they are when it is called, which is seldom.
+func NewWatch(c *Control, t *Tracks, meanField func() Field) *Watch {
+	return &Watch{Tracks: t, control: c, meanField: meanField}
 }
 
-// Pass says that a leap took so much time. Call See next, for each count.
-func (w *Watch) Pass(time float64) {
-	c := w.control
+// Pass says that a leap of the given length has brought the run to time now. Call See next, for each count.
+func (w *Watch) Pass(now, length float64) {
+	c, passed := w.control, max(now-w.now, length)
 	w.leaps++
-	w.now += time
-	c.pass(time)
+	w.now, w.stretch = now, passed/length
+	if !c.Swinging() {
+		return
+	}
+	c.Time += length
+	c.Left -= length
 	if c.Travel >= max(firstProbe, 2*c.Probed) {
-		c.Probed, c.Memory = c.Travel, 0
-		if w.meanField != nil {
-			c.Memory = w.meanField().memory(c.Speed, c.Travel)
-		}
+		// Each third of the probe must hold whole turns, however slow.
+		ahead := max(min(c.Travel, longestProbe)/c.meanSpeed(), 1.5*c.Left)
+		c.Probed, c.Memory = c.Travel, c.meanSpeed()*w.meanField().memory(ahead, 0.1/c.Speed)
 	}
 }
 
@@ -71,31 +82,40 @@ func (w *Watch) See(index int, count, variance float64) {
 	}
 	w.tracks = vec.Pad(w.tracks, index+1)
 	t, here := &w.tracks[index], point{w.now, count}
-	if t.seen != w.leaps-1 {
+	if t.direction == 0 || t.seen != w.leaps-1 {
 		*t = track{direction: 1, turn: here, extreme: here}
 	}
 	t.seen = w.leaps
-	t.variance += variance
+	t.variance += float64(variance * w.stretch)
 	switch back := t.direction * (t.extreme.count - count); {
 	case back < 0:
 		t.extreme, t.variance = here, 0
 	case back*back > significant*significant*(t.variance+count):
 		if t.turns++; t.turns > firstTurns {
-			w.swing(t.turn, t.extreme)
+			w.swing(t)
 		}
 		t.direction, t.turn, t.extreme, t.variance = -t.direction, t.extreme, here, 0
+		t.travel = w.control.Travel
 	}
 }
 
 // swing takes in a rise or a fall. A small one is half a turn of a circle. A large one
 // is mostly growth or decay, in which each factor of e does the harm of a radian.
-func (w *Watch) swing(from, to point) {
-	c, time := w.control, to.time-from.time
+func (w *Watch) swing(t *track) {
+	c, from, to := w.control, t.turn, t.extreme
+	time := to.time - from.time
+	if time <= 0 {
+		return // the clock was set back, or is too coarse by now
+	}
 	factors := portable.Log(max(from.count, to.count) / min(from.count, to.count))
-	speed := math.Sqrt(math.Pi*math.Pi+float64(factors*factors)) / time
+	radians := math.Sqrt(math.Pi*math.Pi + float64(factors*factors))
+	speed := radians / time
 	// The fastest of the counts sets the speed, until it has not been heard from for some swings.
 	if c.Swinging() {
 		speed = max(speed, c.Speed/(1+(w.now-w.lastSwing)/(patience*time)))
+	} else {
+		c.Time += time
 	}
 	c.Speed, c.Left, w.lastSwing = speed, max(c.Left, patience*time), w.now
+	c.travelTo(t.travel + radians) // counts that swing together travel only once
 }

@@ -19,25 +19,25 @@ type Watch struct {
 }
 
 // Tracks is what the watches of one run have seen. They share it, as engines may take turns
-// within one swing. The zero value is ready, and to start again from it loses little.
+// within one swing. The zero value is ready. Like a Control it is plain numbers, so that it can be stored.
 type Tracks struct {
-	tracks         []track
-	leaps          int64
-	now, lastSwing float64
+	ByIndex        []track
+	Leaps          int64
+	Now, LastSwing float64
 }
 
 // track is the recent past of one count.
 type track struct {
-	seen      int64   // the leap after which it was last seen
-	turns     int     // since it was last empty
-	direction float64 // +1 or −1
-	// turn is the last turning point, and extreme the farthest point since.
-	turn, extreme point
-	variance      float64 // of its changes since extreme
-	travel        float64 // the control's, when the last turn was noticed
+	Seen      int64   // the leap after which it was last seen
+	Turns     int     // since it was last empty
+	Direction float64 // +1 or −1
+	// Turn is the last turning point, and Extreme the farthest point since.
+	Turn, Extreme point
+	Variance      float64 // of its changes since Extreme
+	Travel        float64 // the control's, when the last turn was noticed
 }
 
-type point struct{ time, count float64 }
+type point struct{ Time, Count float64 }
 
 const (
 	// significant is the standard deviations by which a count must come back for it to have turned.
@@ -59,9 +59,9 @@ func NewWatch(c *Control, t *Tracks, meanField func() Field) *Watch {
 
 // Pass says that a leap of the given length has brought the run to time now. Call See next, for each count.
 func (w *Watch) Pass(now, length float64) {
-	c, passed := w.control, max(now-w.now, length)
-	w.leaps++
-	w.now, w.stretch = now, passed/length
+	c, passed := w.control, max(now-w.Now, length)
+	w.Leaps++
+	w.Now, w.stretch = now, passed/length
 	if !c.Swinging() {
 		return
 	}
@@ -80,42 +80,42 @@ func (w *Watch) See(index int, count, variance float64) {
 	if count == 0 {
 		return
 	}
-	w.tracks = vec.Pad(w.tracks, index+1)
-	t, here := &w.tracks[index], point{w.now, count}
-	if t.direction == 0 || t.seen != w.leaps-1 {
-		*t = track{direction: 1, turn: here, extreme: here}
+	w.ByIndex = vec.Pad(w.ByIndex, index+1)
+	t, here := &w.ByIndex[index], point{w.Now, count}
+	if t.Direction == 0 || t.Seen != w.Leaps-1 {
+		*t = track{Direction: 1, Turn: here, Extreme: here}
 	}
-	t.seen = w.leaps
-	t.variance += float64(variance * w.stretch)
-	switch back := t.direction * (t.extreme.count - count); {
+	t.Seen = w.Leaps
+	t.Variance += float64(variance * w.stretch)
+	switch back := t.Direction * (t.Extreme.Count - count); {
 	case back < 0:
-		t.extreme, t.variance = here, 0
-	case back*back > significant*significant*(t.variance+count):
-		if t.turns++; t.turns > firstTurns {
+		t.Extreme, t.Variance = here, 0
+	case back*back > significant*significant*(t.Variance+count):
+		if t.Turns++; t.Turns > firstTurns {
 			w.swing(t)
 		}
-		t.direction, t.turn, t.extreme, t.variance = -t.direction, t.extreme, here, 0
-		t.travel = w.control.Travel
+		t.Direction, t.Turn, t.Extreme, t.Variance = -t.Direction, t.Extreme, here, 0
+		t.Travel = w.control.Travel
 	}
 }
 
 // swing takes in a rise or a fall. A small one is half a turn of a circle. A large one
 // is mostly growth or decay, in which each factor of e does the harm of a radian.
 func (w *Watch) swing(t *track) {
-	c, from, to := w.control, t.turn, t.extreme
-	time := to.time - from.time
+	c, from, to := w.control, t.Turn, t.Extreme
+	time := to.Time - from.Time
 	if time <= 0 {
 		return // the clock was set back, or is too coarse by now
 	}
-	factors := portable.Log(max(from.count, to.count) / min(from.count, to.count))
+	factors := portable.Log(max(from.Count, to.Count) / min(from.Count, to.Count))
 	radians := math.Sqrt(math.Pi*math.Pi + float64(factors*factors))
 	speed := radians / time
 	// The fastest of the counts sets the speed, until it has not been heard from for some swings.
 	if c.Swinging() {
-		speed = max(speed, c.Speed/(1+(w.now-w.lastSwing)/(patience*time)))
+		speed = max(speed, c.Speed/(1+(w.Now-w.LastSwing)/(patience*time)))
 	} else {
 		c.Time += time
 	}
-	c.Speed, c.Left, w.lastSwing = speed, max(c.Left, patience*time), w.now
-	c.travelTo(t.travel + radians) // counts that swing together travel only once
+	c.Speed, c.Left, w.LastSwing = speed, max(c.Left, patience*time), w.Now
+	c.travelTo(t.Travel + radians) // counts that swing together travel only once
 }

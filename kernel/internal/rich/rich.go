@@ -79,9 +79,9 @@ func Of(value any) (view View, ok bool, err error) {
 	case *countsim.Result:
 		view = run(v)
 	case *sweep.Results:
-		view = table(v.TimeTable())
+		view = table(v.TimeTable()).Then(Warnings(v.Warnings()))
 	case *sweep.Comparison:
-		view = table(v.Table())
+		view = table(v.Table()).Then(Warnings(v.Warnings))
 	case sweep.Table:
 		view = table(v)
 	case countsim.Protocol:

@@ -18,6 +18,7 @@ import (
 const (
 	mostRows    = 200
 	mostOutputs = 8
+	mostEvents  = 30
 )
 
 // Block wraps HTML so that a dollar sign in a name does not start a formula.
@@ -85,7 +86,50 @@ func run(r *countsim.Result) View {
 			details = append(details, fmt.Sprintf("passed %s at time %.6g", name, r.Passed[name]))
 		}
 	}
-	return View{Text: r.String(), HTML: Block(element("div", r.String()) + element("small", strings.Join(details, "; ")))}
+	if len(r.Engines) > 0 {
+		details = append(details, fmt.Sprintf("engines: %s; states reached: %d", strings.Join(r.Engines, ", "), r.States))
+	}
+	view := View{Text: r.String(), HTML: Block(element("div", r.String()) + element("small", strings.Join(details, "; ")))}
+	if len(r.Events) > 0 {
+		view = view.Then(events(r.Events))
+	}
+	return view.Then(Warnings(r.Warnings))
+}
+
+func events(all []countsim.Event) View {
+	t := sweep.Table{Header: []string{"event", "time"}}
+	if len(all) > mostEvents {
+		t.Caption = fmt.Sprintf("The first %d of the result's %d Events.", mostEvents, len(all))
+	}
+	for _, event := range all[:min(len(all), mostEvents)] {
+		t.Rows = append(t.Rows, []string{event.Reaction, fmt.Sprintf("%.6g", event.Time)})
+	}
+	return table(t)
+}
+
+// Warnings returns the view of a result's warnings, which is empty without any.
+func Warnings(warnings []string) (view View) {
+	for _, warning := range warnings {
+		view = view.Then(View{Text: "warning: " + warning, HTML: Block(`<div style="white-space:pre-wrap"><b>warning:</b> ` + html.EscapeString(warning) + "</div>")})
+	}
+	return view
+}
+
+// Then returns the view with another below it.
+func (v View) Then(next View) View {
+	if v.Text != "" && next.Text != "" {
+		v.Text += "\n"
+	}
+	v.Text, v.HTML = v.Text+next.Text, v.HTML+next.HTML
+	return v
+}
+
+// Status says what a run is busy with, for its progress line.
+func Status(p countsim.Progress) string {
+	if p.States == 0 {
+		return p.Engine
+	}
+	return fmt.Sprintf("%s, %d states, %d views", p.Engine, p.States, p.Views)
 }
 
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
@@ -141,5 +185,5 @@ func catalogue(protocols []countsim.Protocol) View {
 
 func report(r *verify.Report) View {
 	verdict, rest, _ := strings.Cut(r.String(), "\n")
-	return View{Text: r.String(), HTML: Block(element("b", verdict) + element("pre", rest))}
+	return View{Text: r.String(), HTML: Block(element("b", verdict) + element("pre", rest))}.Then(Warnings(r.Warnings))
 }

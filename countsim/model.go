@@ -18,7 +18,8 @@ type Model[S comparable] struct {
 	// It may be nil if every run gives its start with [Protocol.From].
 	Start func(n int64) map[S]int64
 	// Named holds the states that [Protocol.From] may name. If it is nil, they
-	// are the states that Start returns, as %+v prints them.
+	// are the states that Start returns, as %+v prints them. A random
+	// start and a corruption draw from them too.
 	Named map[string]S
 
 	Rule Rule[S]
@@ -68,12 +69,14 @@ type Milestone[S comparable] struct {
 
 // typedPopulation is a population together with the user's types.
 type typedPopulation[S comparable] struct {
-	model  *Model[S]
-	states *table.States[S]
+	model     *Model[S]
+	states    *table.States[S]
+	placement *spec.Placement // nil off a graph
 }
 
 // typed is what a Simulation needs of a typedPopulation.
 type typed interface {
+	namedStates
 	snapshot() frame
 	sample(most int) frame
 	outputs(most int) (counts map[string]int64, pooled bool)
@@ -140,8 +143,11 @@ func (m Model[S]) populate(in Input) (*spec.Population, error) {
 	}
 	states := table.New(m.Rule.rule, m.Output)
 	p := &spec.Population{
-		Table: states.Table, Rate: m.Rate, Typed: &typedPopulation[S]{&m, states},
+		Table: states.Table, Rate: m.Rate, Typed: &typedPopulation[S]{model: &m, states: states},
 		Goal: m.Goal.on(states), FailedOver: m.FailedOver.on(states), Warnings: slices.Clone(m.Warnings),
+	}
+	if err := m.Rule.group.bind(p, states); err != nil {
+		return nil, err
 	}
 	for _, milestone := range m.Milestones {
 		p.Stops = append(p.Stops, spec.Stop{Name: milestone.Name, When: milestone.When.on(states)})

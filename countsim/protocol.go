@@ -12,7 +12,7 @@ import (
 )
 
 // Protocol is a population protocol, ready to run at any size. It never
-// changes: With and From return a new one. Their mistakes are reported when it is run.
+// changes: With, From, On and the like return a new one. Their mistakes are reported when it is run.
 type Protocol struct{ handle }
 
 type handle = spec.Handle
@@ -46,8 +46,11 @@ type Input struct {
 	N int64
 	// Params has a checked value for every parameter.
 	Params map[string]float64
-	// Start has the counts given to [Protocol.From], or is nil.
+	// Start has the counts that [Protocol.From] or [Protocol.Place] came to, or is nil.
 	Start map[string]int64
+
+	// drawn says that the start is drawn from all states. Until it has been drawn, Start is nil.
+	drawn bool
 }
 
 // Define makes a protocol of a model that is the same at every size.
@@ -98,6 +101,9 @@ func (p Protocol) Params() map[string]float64 {
 // A count or a share may be a formula in n, with + - * / ^, sqrt, ln, log2, floor
 // and ceil. Any other name in it becomes a parameter, for With or a sweep to set:
 // "A=n/2+x*sqrt(n),B=rest" or "A=x%,B=rest". A count is rounded to the nearest.
+//
+// With "random", every agent draws one of the model's Named states; if it has none, one of
+// those that its rule leads to from its own start. "random:A=30%,B=rest" gives the chances.
 func (p Protocol) From(start string) Protocol {
 	d := p.definition()
 	d.start = strings.TrimSpace(start)
@@ -107,7 +113,7 @@ func (p Protocol) From(start string) Protocol {
 // Start returns the text that was given to From, or "".
 func (p Protocol) Start() string { return p.definition().start }
 
-// String returns the name, with what With and From have set.
+// String returns the name, with all that has been set.
 func (p Protocol) String() string {
 	d := p.definition()
 	parts := []string{d.info.Name}
@@ -117,14 +123,24 @@ func (p Protocol) String() string {
 	if d.start != "" {
 		parts = append(parts, "from "+d.start)
 	}
+	if graph := p.Graph(); graph != "" {
+		parts = append(parts, "on "+graph)
+	}
+	if d.disturbances != "" {
+		parts = append(parts, "("+d.disturbances+")")
+	}
 	return strings.Join(parts, " ")
 }
 
 type definition struct {
-	info     Info
-	params   map[string]float64
-	start    string
-	populate func(Input) (*spec.Population, error)
+	info         Info
+	params       map[string]float64
+	start        string
+	place        func(Node) string
+	graph        graphSource
+	byAgent      bool
+	disturbances string
+	populate     func(Input) (*spec.Population, error)
 }
 
 func (d *definition) protocol() Protocol { return Protocol{spec.Wrap(d)} }
@@ -136,85 +152,6 @@ func (p Protocol) definition() *definition {
 		*d = *own
 	}
 	return d
-}
-
-// Bind implements spec.Definition.
-func (d *definition) Bind(n int64) (*spec.Population, error) {
-	population, _, err := d.bind(n)
-	return population, err
-}
-
-func (d *definition) bind(n int64) (population *spec.Population, in Input, err error) {
-	if d.populate == nil {
-		_, err = spec.Protocol(Protocol{}).Bind(n)
-		return nil, in, err
-	}
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic while setting up: %v", cause)
-		}
-		if err != nil {
-			err = fmt.Errorf("%s: %w", d.info.Name, err)
-		}
-	}()
-	var doubts warnings
-	if in, err = d.input(n, &doubts); err == nil {
-		population, err = d.populate(in)
-	}
-	if err != nil {
-		return nil, in, err
-	}
-	population.Again = func() (*spec.Population, error) { return d.Bind(n) }
-	for _, warning := range doubts {
-		population.Warn("%s", warning)
-	}
-	return population, in, nil
-}
-
-// warnings collects doubts until there is a population to give them to.
-type warnings []string
-
-func (w *warnings) add(format string, args ...any) { *w = append(*w, fmt.Sprintf(format, args...)) }
-
-func (d *definition) input(n int64, doubts *warnings) (in Input, err error) {
-	if d.start != "" {
-		start, err := d.plainStart(n)
-		if err != nil {
-			return in, err
-		}
-		if in.Start, n, err = parseStart(start, n, doubts); err != nil {
-			return in, err
-		}
-	}
-	if n < d.info.MinN || n > MaxN {
-		return in, fmt.Errorf("n = %d is not allowed: it must be from %d to 10^12", n, d.info.MinN)
-	}
-	in.N, in.Params = n, map[string]float64{}
-	var names []string
-	for _, param := range d.allParams() {
-		names = append(names, param.Name)
-		value, set := d.params[param.Name]
-		switch {
-		case set:
-			if err := param.check(value); err != nil {
-				return in, err
-			}
-		case param.DefaultFor != nil:
-			value = param.DefaultFor(n)
-		default:
-			value = param.Default
-		}
-		in.Params[param.Name] = value
-	}
-	for _, name := range slices.Sorted(maps.Keys(d.params)) {
-		if len(names) == 0 {
-			return in, fmt.Errorf("no parameter %q: it has no parameters", name)
-		}
-		if !slices.Contains(names, name) {
-			return in, fmt.Errorf("no parameter %q: choose from %s", name, strings.Join(names, ", "))
-		}
-	}
-	return in, nil
 }
 
 func (p Param) check(value float64) error {

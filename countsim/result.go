@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/big"
 	"strings"
+
+	"github.com/census/census/countsim/internal/who/graph"
 )
 
 // StopReason says why a run ended.
@@ -64,6 +66,18 @@ type Result struct {
 	Until    string             `json:"until,omitempty"`
 	MaxTime  float64            `json:"max_time,omitempty"`
 
+	// Graph is as [Protocol.Graph] gives it. Edges is 0 on the complete graph.
+	// GraphDigest tells the edges of a file or a gonum graph from any others.
+	Graph       string `json:"graph,omitempty"`
+	Edges       int64  `json:"edges,omitempty"`
+	GraphDigest string `json:"graph_digest,omitempty"`
+
+	// Disturbances is the text given to [Protocol.Disturb], and Disturbed lists those made so far.
+	// Recovery is the time from the last to the end of the run, or nil unless the run has finished.
+	Disturbances string        `json:"disturbances,omitempty"`
+	Disturbed    []Disturbance `json:"disturbed,omitempty"`
+	Recovery     *float64      `json:"recovery,omitempty"`
+
 	// Exact is false if any part of the run was approximated, with the given Tolerance.
 	Exact     bool    `json:"exact"`
 	Tolerance float64 `json:"tolerance,omitempty"`
@@ -107,6 +121,7 @@ type Result struct {
 	DefaultLabel string `json:"-"`
 
 	probes []Snapshot // see history
+	sketch *graph.Sketch
 }
 
 // Event is a meeting or a reaction that changed the counts.
@@ -138,6 +153,13 @@ func (r *Result) String() string {
 	if r.FailedOver {
 		notes = append(notes, "through the back-up")
 	}
+	if r.Recovery != nil {
+		notes = append(notes, fmt.Sprintf("%.6g after the last disturbance", *r.Recovery))
+	}
+	name := r.Protocol
+	if r.Graph != "" {
+		name += " on " + r.Graph
+	}
 	return fmt.Sprintf("%s, n = %d: %s at %s time %.6g with output %s (%s)",
-		r.Protocol, r.N, ending, r.TimeUnit, r.Time, r.Output, strings.Join(notes, ", "))
+		name, r.N, ending, r.TimeUnit, r.Time, r.Output, strings.Join(notes, ", "))
 }

@@ -8,21 +8,24 @@ import "github.com/census/census/countsim/internal/what/table"
 //
 // The functions of a rule must depend on their arguments alone, and change nothing that a state
 // points to: their answers are remembered. A run asks again now and then, and ends with an error if they do not.
-type Rule[S comparable] struct{ rule table.Rule[S] }
+type Rule[S comparable] struct {
+	rule  table.Rule[S]
+	group *groupRule[S] // nil unless made by Sampling
+}
 
 // Plain makes a rule from a function of the initiator's and the responder's states to their next ones.
 func Plain[S comparable](rule func(initiator, responder S) (S, S)) Rule[S] {
-	return Rule[S]{table.Fixed(rule)}
+	return Rule[S]{rule: table.Fixed(rule)}
 }
 
 // Symmetric makes a rule in which both agents take the same step, each from the pair's old states.
 func Symmetric[S comparable](step func(self, partner S) S) Rule[S] {
-	return Rule[S]{table.Symmetric(step)}
+	return Rule[S]{rule: table.Symmetric(step)}
 }
 
 // Random is [Plain] for a rule that throws dice.
 func Random[S comparable](rule func(initiator, responder S, dice *Dice) (S, S)) Rule[S] {
-	return Rule[S]{table.Random(rule, diceOf)}
+	return Rule[S]{rule: table.Random(rule, diceOf)}
 }
 
 // WithView says that a rule sees no more of an agent's partner than its view, and that the dice depend
@@ -31,16 +34,16 @@ func Random[S comparable](rule func(initiator, responder S, dice *Dice) (S, S)) 
 // The rule may then be asked about states that never really meet. If the view hides something
 // that it reads, the run ends with an error; but that is tested on a sample of the pairs, not on all.
 func WithView[S, V comparable](rule Rule[S], view func(S) V) Rule[S] {
-	if rule.rule == nil {
+	if rule.rule == nil || rule.group != nil {
 		return rule
 	}
-	return Rule[S]{table.WithView(rule.rule, view)}
+	return Rule[S]{rule: table.WithView(rule.rule, view)}
 }
 
 // Viewed is [Symmetric] for a step that is given only the view of the partner.
 // step may be asked about a state and a view that never really meet.
 func Viewed[S, V comparable](view func(S) V, step func(self S, partner V) S) Rule[S] {
-	return Rule[S]{table.Viewed(view, func(a, b V, _ *table.Dice) (V, V) { return b, a }, step)}
+	return Rule[S]{rule: table.Viewed(view, func(a, b V, _ *table.Dice) (V, V) { return b, a }, step)}
 }
 
 // ViewedEvents is [Viewed] for a rule that tells initiator from responder, throws
@@ -51,5 +54,5 @@ func ViewedEvents[S, V, E comparable](
 	meet func(initiator, responder V, dice *Dice) (E, E),
 	step func(self S, event E) S,
 ) Rule[S] {
-	return Rule[S]{table.Viewed(view, func(a, b V, dice *table.Dice) (E, E) { return meet(a, b, diceOf(dice)) }, step)}
+	return Rule[S]{rule: table.Viewed(view, func(a, b V, dice *table.Dice) (E, E) { return meet(a, b, diceOf(dice)) }, step)}
 }

@@ -28,14 +28,15 @@ func Run(ctx context.Context, p Protocol, settings Settings) (*Result, error) {
 
 // Simulation is a run that can be advanced, inspected, changed and continued.
 type Simulation struct {
-	protocol Protocol
-	params   map[string]float64
-	settings Settings
-	run      *run.Run
-	typed    typed
-	history  history
-	events   []Event
-	n        int64 // at the start, or after the last SetCount
+	protocol     Protocol
+	params       map[string]float64
+	settings     Settings
+	run          *run.Run
+	typed        typed
+	history      history
+	disturbances disturbances
+	events       []Event
+	n            int64 // at the start, or after the last SetCount
 
 	stop       StopReason
 	limit      float64
@@ -52,7 +53,7 @@ func New(p Protocol, settings Settings) (*Simulation, error) {
 	if math.IsInf(settings.MaxTime, 1) {
 		settings.MaxTime = 0
 	}
-	population, in, err := p.definition().bind(settings.N)
+	population, in, err := p.definition().bind(settings.N, settings.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -73,6 +74,9 @@ func New(p Protocol, settings Settings) (*Simulation, error) {
 	}
 	if s.run, err = run.New(population, options); err != nil {
 		return nil, s.named(err)
+	}
+	if err := s.planDisturbances(); err != nil {
+		return nil, err
 	}
 	s.history.begin(s.typed, population.Table, settings, s.run.Segment())
 	return s, nil
@@ -114,6 +118,9 @@ func SetCount[S comparable](s *Simulation, state S, count int64) error {
 	if !ok {
 		return wrongStateType[S](s.typed.snapshot())
 	}
+	if s.run.Placement() != nil {
+		return errors.New("a graph keeps its nodes, so its counts cannot be set: use Protocol.Place or Protocol.Disturb")
+	}
 	t := s.run.Table
 	var id int32
 	if err := s.guard(func() { t.Settle(); id = population.states.ID(state) }); err != nil {
@@ -126,16 +133,23 @@ func SetCount[S comparable](s *Simulation, state S, count int64) error {
 	if n := t.N - t.Count[id] + count; count < 0 || count > MaxN || n < least || n > MaxN {
 		return fmt.Errorf("cannot give %s %d agents: a count must not be negative, and n must stay from %d to 10^12", table.Name(state), count, least)
 	}
-	if !s.settings.NoHistory {
-		s.history.pin(s.now())
-	}
-	t.Set(id, count)
-	s.run.Changed()
-	s.stop, s.n = "", t.N
-	if !s.settings.NoHistory {
-		s.history.pin(s.now())
-	}
+	s.changeCounts(func() { t.Set(id, count) })
+	s.n = t.N
 	return nil
+}
+
+// changeCounts makes a change from outside the run, with a snapshot on either side.
+func (s *Simulation) changeCounts(change func()) {
+	if !s.settings.NoHistory {
+		s.history.forgetAfter(s.run.Time())
+		s.history.pin(s.now())
+	}
+	change()
+	s.run.Changed()
+	s.stop = ""
+	if !s.settings.NoHistory {
+		s.history.pin(s.now())
+	}
 }
 
 func (s *Simulation) ready() error {
@@ -167,7 +181,7 @@ func (s *Simulation) advance(ctx context.Context, limit float64) (*Result, error
 	}
 	s.running, s.stop, s.limit, s.lastReport = true, "", limit, time.Now()
 	defer func() { s.running = false }()
-	reason, err := s.run.Advance(ctx, limit)
+	reason, err := s.advanceDisturbed(ctx, limit)
 	if err != nil {
 		s.failure = s.named(err)
 		return nil, s.failure
@@ -238,6 +252,8 @@ func (s *Simulation) Result() *Result {
 			r.Passed[s.run.Stops[i].Name] = at
 		}
 	}
+	s.describeGraph(r)
+	s.describeDisturbances(r)
 	r.Final = s.history.last()
 	if s.failure == nil && s.guard(func() { s.judge(r) }) == nil {
 		r.Final = s.now()

@@ -65,6 +65,7 @@ type typedFrame[S comparable] struct {
 	// counts is nil where states are agents, which then stand for n between them: all, or an even sample.
 	counts []int64
 	n      int64
+	nodes  []uint16 // see sketchNodes
 }
 
 func (f *typedFrame[S]) count(i int) int64 {
@@ -89,7 +90,7 @@ func (p *typedPopulation[S]) sample(most int) frame {
 		return f
 	}
 	occupied := t.Occupied(nil)
-	f := &typedFrame[S]{p.model, make([]S, len(occupied)), make([]int64, len(occupied)), t.N}
+	f := &typedFrame[S]{p.model, make([]S, len(occupied)), make([]int64, len(occupied)), t.N, p.sketchNodes(occupied)}
 	for i, id := range occupied {
 		f.states[i], f.counts[i] = p.states.Value(id), t.Count[id]
 	}
@@ -111,7 +112,7 @@ func wrongStateType[S any](f frame) error {
 	return fmt.Errorf("the protocol's states have type %v, not %v", f.stateType(), reflect.TypeFor[S]())
 }
 
-func (f *typedFrame[S]) size() int               { return len(f.states) }
+func (f *typedFrame[S]) size() int               { return len(f.states) + len(f.nodes)/16 }
 func (f *typedFrame[S]) stateType() reflect.Type { return reflect.TypeFor[S]() }
 
 func (f *typedFrame[S]) labels() []string {

@@ -79,7 +79,7 @@ func parseStart(text string, n int64, doubts *warnings) (map[string]int64, int64
 }
 
 func (m Model[S]) startCounts(in Input) (map[S]int64, error) {
-	if in.Start != nil {
+	if in.Start != nil || in.drawn {
 		return m.namedCounts(in)
 	}
 	if m.Start == nil {
@@ -99,27 +99,24 @@ func (m Model[S]) startCounts(in Input) (map[S]int64, error) {
 	return start, nil
 }
 
-func (m Model[S]) namedCounts(in Input) (map[S]int64, error) {
-	named := m.Named
-	if named == nil && m.Start != nil {
-		named = map[string]S{}
-		for state := range m.Start(in.N) {
-			named[table.Name(state)] = state
+func (m Model[S]) namedCounts(in Input) (start map[S]int64, err error) {
+	named := m.startNames(in.N)
+	if in.drawn {
+		if named, err = m.allStates(in.N); err != nil {
+			return nil, err
+		}
+		if in.Start == nil {
+			return nil, drawable(slices.Sorted(maps.Keys(named)))
 		}
 	}
-	start := map[S]int64{}
+	start = map[S]int64{}
 	for _, name := range slices.Sorted(maps.Keys(in.Start)) {
 		state, ok := named[name]
+		if !ok && len(named) == 0 {
+			return nil, fmt.Errorf("the start names %q, but the model has no Named states", name)
+		}
 		if !ok {
-			const shown = 20
-			names := slices.Sorted(maps.Keys(named))
-			if len(names) == 0 {
-				return nil, fmt.Errorf("the start names %q, but the model has no Named states", name)
-			}
-			if len(names) > shown {
-				names = append(names[:shown], "…")
-			}
-			return nil, fmt.Errorf("the start names an unknown state %q: choose from %s", name, strings.Join(names, ", "))
+			return nil, fmt.Errorf("the start names an unknown state %q: choose from %s", name, someNames(named))
 		}
 		start[state] += in.Start[name]
 	}

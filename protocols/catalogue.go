@@ -7,7 +7,8 @@
 //
 // A majority protocol answers "A" or "B". Its parameter a is the number of
 // agents that start with A, by default ⌊n/2⌋ + 1; From("A=510,B=490") works too.
-// A tie is refused. A leader election answers "leader" or "follower".
+// A tie is refused. A plurality protocol answers "1" to "k".
+// A leader election answers "leader" or "follower".
 package protocols
 
 import (
@@ -17,12 +18,13 @@ import (
 	"github.com/census/census/countsim"
 )
 
-// All returns the catalogue: majority, then leader election, then broadcast.
+// All returns the catalogue: majority, plurality, leader election, ranking and broadcast.
 func All() []countsim.Protocol {
 	return []countsim.Protocol{
-		BCERMajority(), MNRS(), DV(), SplitJoin(), AVC(), AAEMajority(), ApproximateMajority(), Voter(),
-		BCERLeader(), BCERLeaderCombined(), AGLeader(), LotteryLeader(), PairwiseLeader(), ParityLeader(),
-		Broadcast(),
+		BCERMajority(), MNRS(), DV(), SplitJoin(), DotyMajority(), AVC(), AAEMajority(), ApproximateMajority(), Voter(),
+		Plurality(), Undecided(), ThreeMajority(),
+		BCERLeader(), BCERLeaderCombined(), AGLeader(), LotteryLeader(), PairwiseLeader(), ParityLeader(), TokenLeader(),
+		Ranking(), Broadcast(),
 	}
 }
 

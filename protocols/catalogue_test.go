@@ -12,8 +12,8 @@ import (
 )
 
 func TestCatalogue(t *testing.T) {
-	want := strings.Fields(`bcer-majority mnrs dv split-join avc aae-majority approximate-majority voter
-		bcer-leader bcer-leader-combined ag-leader lottery-leader pairwise-leader parity-leader broadcast`)
+	want := strings.Fields(`bcer-majority mnrs dv split-join doty-majority avc aae-majority approximate-majority voter plurality undecided three-majority
+		bcer-leader bcer-leader-combined ag-leader lottery-leader pairwise-leader parity-leader token-leader ranking broadcast`)
 	var names, reconstructions []string
 	for _, p := range All() {
 		info := p.Info()
@@ -31,7 +31,7 @@ func TestCatalogue(t *testing.T) {
 	if !slices.Equal(names, want) {
 		t.Errorf("the catalogue is %v", names)
 	}
-	if !slices.Equal(reconstructions, []string{"aae-majority", "bcer-leader-combined", "lottery-leader"}) {
+	if !slices.Equal(reconstructions, []string{"aae-majority", "plurality", "undecided", "bcer-leader-combined", "lottery-leader", "token-leader"}) {
 		t.Errorf("the reconstructions are %v", reconstructions)
 	}
 	if _, err := Lookup("bcer"); err == nil || !strings.HasSuffix(err.Error(), strings.Join(want, ", ")) {
@@ -49,6 +49,9 @@ func TestEveryProtocolRunsAtItsLeastSizeAndStartsAtTheLargest(t *testing.T) {
 			if _, err := r.Trajectory(label); err != nil {
 				t.Errorf("%v: %v", p, err)
 			}
+		}
+		if p.Info().Name == "ranking" || p.Info().Name == "plurality" {
+			continue // their states grow with n
 		}
 		if r := run(t, p, countsim.Settings{N: countsim.MaxN, MaxTime: 1, Engine: countsim.Leap}); r.Stop != countsim.TimeLimit {
 			t.Error(r)

@@ -6,6 +6,8 @@ import "errors"
 type Definition interface {
 	// Bind returns n agents in their start states. With n = 0 the start gives the size.
 	Bind(n int64) (*Population, error)
+	// BindSeed is Bind with the seed of a random graph, start or placing, which Bind takes to be 0.
+	BindSeed(n int64, seed uint64) (*Population, error)
 }
 
 // Handle is embedded in countsim.Protocol. Its one method is unexported, so the
@@ -27,6 +29,8 @@ func Protocol(p interface{ unwrap() Definition }) Definition {
 
 type empty struct{}
 
-func (empty) Bind(int64) (*Population, error) {
+func (e empty) Bind(n int64) (*Population, error) { return e.BindSeed(n, 0) }
+
+func (empty) BindSeed(int64, uint64) (*Population, error) {
 	return nil, errors.New("the protocol is empty: make one with countsim.Define")
 }

@@ -17,6 +17,10 @@ var Kinds = []Kind{
 	{Name: "Gillespie", Exact: true, Serves: spec.Pairs | spec.Reactions, Quote: quoteGillespie, New: newGillespie},
 	{Name: "matching leap", Serves: spec.Pairs, Matches: true, Quote: quoteMatchingLeap, New: newMatchingLeap},
 	{Name: "reaction leap", Serves: spec.Pairs | spec.Reactions, Quote: quoteReactionLeap, New: newReactionLeap},
+	{Name: "every edge", Exact: true, Serves: spec.Edges, Quote: quoteEveryEdge, New: newEveryEdge},
+	{Name: "active edges", Exact: true, Serves: spec.Edges, Quote: quoteActiveEdges, New: newActiveEdges},
+	{Name: "groups", Exact: true, Serves: spec.Groups, Quote: quoteGroups, New: newGroups},
+	{Name: "group leap", Serves: spec.Groups, Quote: quoteGroupLeap, New: newGroupLeap},
 }
 
 // Kind is one way of sampling a run.

@@ -40,6 +40,8 @@ type Graph struct {
 	names     []string // nil where a node's name is its number
 	indexed   sync.Once
 	incidence Incidence
+	sketched  sync.Once
+	sketch    *Sketch
 }
 
 // Name returns what the user calls a node.

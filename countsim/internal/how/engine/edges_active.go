@@ -1,0 +1,189 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/how/sample/portable"
+	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/who/graph"
+)
+
+// The work of activeEdges, as multiples of graphStepCost: for a listed edge that is drawn, and for a look at an edge.
+const (
+	edgeDrawCost = 4
+	edgeLookCost = 0.75
+)
+
+// activeEdges is the exact engine that skips the idle edges of a graph.
+//
+// It lists every edge that can change something, and some that no longer can. A step on any
+// other edge does nothing, so the wait for a step on a listed one is geometric. An edge
+// leaves the list when it is drawn and found idle, which needs no index into the list.
+type activeEdges struct {
+	edgeMeetings
+	random    *sample.Source
+	incidence *graph.Incidence
+	list      []uint32
+	listed    []uint64 // a bit for each edge
+	// chance bounds that of a step on any one edge.
+	chance float64
+	waits  [64]listWait // by the length of the list
+	// work and interactions are those of the recent past.
+	work, interactions float64
+}
+
+// listWait turns an exponential variate into a geometric one, for a list of one length.
+type listWait struct {
+	length int
+	scale  float64
+}
+
+// edgeChance returns the greatest chance of a step on one edge.
+func edgeChance(p *spec.Placement) float64 {
+	if p.ByAgent {
+		return 2 / (float64(p.Graph.N) * float64(p.Graph.Incidence().LeastDegree))
+	}
+	return 1 / float64(len(p.Graph.Edges))
+}
+
+func quoteActiveEdges(s *Situation) (Quote, bool) {
+	d := s.Dynamics.(*spec.OnEdges)
+	step, edges := graphStepCost(d.Placement), d.Graph.Edges
+	// SetUp is overstated, so that little is lost where the sample below keeps promising too much, as on a star.
+	quote := Quote{SetUp: 4 * step * float64(len(edges))}
+	if e, running := s.Current.(*activeEdges); running {
+		quote.Cost = e.work / max(e.interactions, 1)
+		e.work, e.interactions = float64(0.75*e.work), float64(0.75*e.interactions)
+		return quote, true
+	}
+	samples, active := min(64, len(edges)), 0.0
+	for range samples {
+		u, v := edges[s.Random.Below(int64(len(edges)))].Ends()
+		if a, b := d.States[u], d.States[v]; d.Acts(a, b) || d.Acts(b, a) {
+			active++
+		}
+	}
+	s.Shape.Work += float64(60 * samples)
+	drawn := active / float64(samples) * float64(len(edges)) * edgeChance(d.Placement)
+	meanDegree := float64(2*len(edges)) / float64(d.Graph.N)
+	// For each change, about one edge is drawn in vain.
+	quote.Cost = drawn * step * (2*edgeDrawCost + float64(2*edgeLookCost*meanDegree))
+	return quote, true
+}
+
+func newActiveEdges(s *Situation) Engine {
+	e := &activeEdges{edgeMeetings: newEdgeMeetings(s), random: s.Random}
+	e.incidence, e.chance = e.Graph.Incidence(), edgeChance(e.Placement)
+	e.listed = make([]uint64, len(e.Graph.Edges)/64+1)
+	for edge := range e.Graph.Edges {
+		e.listIfActive(uint32(edge))
+	}
+	return e
+}
+
+func (e *activeEdges) listIfActive(edge uint32) {
+	if word, bit := &e.listed[edge/64], uint64(1)<<(edge%64); *word&bit == 0 && e.isActive(e.Graph.Edges[edge]) {
+		*word |= bit
+		e.list = append(e.list, edge)
+	}
+}
+
+func (e *activeEdges) drop(at int) {
+	edge, last := e.list[at], len(e.list)-1
+	e.listed[edge/64] &^= 1 << (edge % 64)
+	e.list[at], e.list = e.list[last], e.list[:last]
+}
+
+// outgrown reports whether the listed edges' bounds add up to more than a whole step.
+func (e *activeEdges) outgrown() bool { return e.ByAgent && float64(len(e.list))*e.chance > 1 }
+
+// Advance implements Engine.
+func (e *activeEdges) Advance(job Job) (done Done) {
+	watch := watch{job.Distance, job.Distance()}
+	step, lastChange, holds, due := graphStepCost(e.Placement), 0.0, false, job.due()
+	for !holds && len(e.list) > 0 && !job.over(done, e.Table) {
+		next, u, v, at := e.next()
+		if next += done.Interactions; next > due {
+			job.show(done.Interactions, min(next-1, job.Interactions))
+			due = job.due()
+		}
+		if next > job.Interactions {
+			done.Interactions = job.Interactions // the wait has no memory, so the rest of it can be dropped
+			break
+		}
+		done.Interactions, done.Work = next, done.Work+float64(step*edgeDrawCost)
+		if u == v {
+			continue
+		}
+		m := e.draw(e.States[u], e.States[v], e.random)
+		if !m.active && at >= 0 {
+			e.drop(at)
+		}
+		if m.moves > 0 {
+			e.States[u], e.States[v] = m.x, m.y
+			looks := e.moved(u, m.a, m.x) + e.moved(v, m.b, m.y)
+			done.Work += float64(step * edgeLookCost * float64(looks))
+			lastChange, holds = next, watch.holdsAfter(int64(m.marks))
+		}
+	}
+	if e.silent() {
+		done.Interactions = lastChange
+	}
+	e.work, e.interactions = e.work+done.Work, e.interactions+done.Interactions
+	return done
+}
+
+// next returns the steps up to the next that may do something, its initiator and responder,
+// and its place in the list or −1. If u = v, that step does nothing either.
+func (e *activeEdges) next() (steps float64, u, v uint32, at int) {
+	if e.outgrown() {
+		u = uint32(e.random.Below(int64(e.Graph.N)))
+		if own := e.incidence.At(u); len(own) > 0 {
+			return 1, u, e.Graph.Edges[own[e.random.Below(int64(len(own)))]].Other(u), -1
+		}
+		return 1, u, u, -1
+	}
+	w := &e.waits[len(e.list)%len(e.waits)]
+	if w.length != len(e.list) {
+		*w = listWait{length: len(e.list)}
+		if p := float64(len(e.list)) * e.chance; p < 1 {
+			w.scale = -1 / portable.Log1p(-p)
+		}
+	}
+	steps = math.Floor(e.random.Exp()*w.scale) + 1
+	arc := e.random.Below(2 * int64(len(e.list)))
+	at = int(arc >> 1)
+	edge := e.Graph.Edges[e.list[at]]
+	u = uint32(edge >> (arc & 1 * 32))
+	// An agent of a higher degree takes each of its edges less often than the bound says.
+	if e.ByAgent && e.random.Below(int64(e.incidence.Degree(u))) >= int64(e.incidence.LeastDegree) {
+		return steps, u, u, at
+	}
+	return steps, u, edge.Other(u), at
+}
+
+// moved counts a node's change of state and lists the edges that it woke. It returns how many it looked at.
+func (e *activeEdges) moved(node uint32, from, to int32) int {
+	if from == to {
+		return 0
+	}
+	e.Table.Move(from, to)
+	own := e.incidence.At(node)
+	for _, edge := range own {
+		e.listIfActive(edge)
+	}
+	return len(own)
+}
+
+// silent drops edges from the end of the list until it finds an active one, which spares the run its own search.
+func (e *activeEdges) silent() bool {
+	for last := len(e.list) - 1; last >= 0; last-- {
+		if edge := e.list[last]; e.isActive(e.Graph.Edges[edge]) {
+			e.Witness = int(edge)
+			return false
+		}
+		e.drop(last)
+	}
+	return true
+}

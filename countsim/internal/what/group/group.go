@@ -1,0 +1,127 @@
+// Package group is the rule of an agent that looks at several others, and changes alone.
+package group
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/census/census/countsim/internal/what/table"
+)
+
+// MaxSize is the most agents that one may look at.
+const MaxSize = 1000
+
+// Rule is a user's rule on numbered states. Whoever asks it must defer Explain.
+type Rule struct {
+	// Size is the number of agents seen.
+	Size int
+
+	table *table.Table
+	// look takes in what is seen, and try runs the user's function on that and on self.
+	look func(seen []int32)
+	try  func() (next, _ int32)
+	self int32
+	seen []int32 // nil unless the user's function is running
+
+	dice            table.Dice
+	outcomes, first []table.Outcome
+}
+
+// New binds a rule to the states of a table.
+func New[S comparable](states *table.States[S], size int, step func(self S, seen []S, dice *table.Dice) S) *Rule {
+	r := &Rule{Size: size, table: states.Table}
+	values, lent := make([]S, size), make([]S, size)
+	var last int32
+	r.look = func(seen []int32) {
+		for i, state := range seen {
+			values[i] = states.Value(state)
+		}
+		last = seen[0]
+	}
+	r.try = func() (int32, int32) {
+		for i := range values { // the user may sort what it is given
+			lent[i] = values[i]
+		}
+		self := states.Value(r.self)
+		// Comparing the answer with a good guess is much cheaper than looking it up.
+		switch next := step(self, lent, &r.dice); next {
+		case states.Value(last):
+		case self:
+			return r.self, 0
+		default:
+			if at := slices.Index(values, next); at >= 0 {
+				last = r.seen[at]
+			} else {
+				last = states.ID(next)
+			}
+		}
+		return last, 0
+	}
+	return r
+}
+
+// Outcomes returns, in A, the states that an agent may take. The slice lasts until the next call.
+func (r *Rule) Outcomes(self int32, seen []int32) []table.Outcome {
+	r.look(seen)
+	return r.again(self, seen)
+}
+
+// again is Outcomes for the same states seen as in the last call.
+func (r *Rule) again(self int32, seen []int32) []table.Outcome {
+	r.self, r.seen = self, seen
+	r.outcomes = r.outcomes[:0]
+	r.dice.Each(func() {
+		next, _ := r.try()
+		if at := slices.IndexFunc(r.outcomes, func(o table.Outcome) bool { return o.A == next }); at >= 0 {
+			r.outcomes[at].Chance += r.dice.Chance()
+		} else {
+			r.outcomes = append(r.outcomes, table.Outcome{A: next, Chance: r.dice.Chance()})
+		}
+	})
+	r.seen = nil
+	return r.outcomes
+}
+
+// OutcomesChecked is Outcomes that asks twice, and fails if the answers differ.
+func (r *Rule) OutcomesChecked(self int32, seen []int32) []table.Outcome {
+	r.first = append(r.first[:0], r.Outcomes(self, seen)...)
+	if !slices.Equal(r.first, r.again(self, seen)) {
+		r.seen = seen
+		table.Fail("it gave two answers to one question: draw from the dice, as in dice.Chance(0.01), not from math/rand, and change nothing outside the rule")
+	}
+	return r.outcomes
+}
+
+// Explain is to be deferred. It makes a panic in the user's function a failure that names the states.
+func (r *Rule) Explain() {
+	if r.seen == nil {
+		return
+	}
+	var names []string
+	for _, state := range r.seen {
+		names = append(names, r.table.Name(state))
+	}
+	r.seen = nil
+	table.Fail("the rule failed when %s saw %v: %v", r.table.Name(r.self), names, recover())
+}
+
+// Samples yields every sequence of Size of the states, in one slice. The first entry changes fastest.
+func (r *Rule) Samples(states []int32) iter.Seq[[]int32] {
+	return func(yield func([]int32) bool) {
+		if len(states) == 0 {
+			return
+		}
+		digits, seen := make([]int, r.Size), slices.Repeat(states[:1], r.Size)
+		for yield(seen) {
+			i := 0
+			for ; i < r.Size && digits[i] == len(states)-1; i++ {
+				digits[i], seen[i] = 0, states[0]
+			}
+			if i == r.Size {
+				return
+			}
+			digits[i]++
+			seen[i] = states[digits[i]]
+		}
+	}
+}

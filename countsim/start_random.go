@@ -1,0 +1,135 @@
+package countsim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/table"
+)
+
+// What a seed decides beside the run itself. Each disturbance has its own stream, from the last on.
+const (
+	graphStream = iota + 1
+	startStream
+	placeStream
+	disturbanceStream
+)
+
+// stream returns a generator that is independent of the run's, and of the seed's other streams.
+func stream(seed, purpose uint64) *sample.Source {
+	return sample.NewSource(sample.NewSource(seed).Uint64() + sample.NewSource(^purpose).Uint64())
+}
+
+// cutRandom reports whether a start is "random", or "random:" and then the chances that it returns.
+func cutRandom(start string) (chances string, random bool) {
+	if chances, random = strings.CutPrefix(start, "random:"); random {
+		return chances, true
+	}
+	return "", start == "random"
+}
+
+// drawable is the error with which a model hands over the names of its states, instead of starting.
+type drawable []string
+
+func (drawable) Error() string { return "the start has not been drawn" }
+
+// populateAtRandom lets every agent draw its state. The model is then made as if From had
+// given those counts, since its goal may depend on them.
+func (d *definition) populateAtRandom(in *Input, chances string, seed uint64) (population *spec.Population, err error) {
+	in.drawn = chances == ""
+	names, weights, err := d.startChances(*in, chances)
+	if err != nil {
+		return nil, err
+	}
+	// A protocol may refuse some starts, as majority refuses a tie.
+	const tries = 64
+	random, params := stream(seed, startStream), in.Params
+	for range tries {
+		in.Start, in.Params = map[string]int64{}, maps.Clone(params)
+		counts := make([]int64, len(names))
+		random.Multinomial(in.N, weights, counts)
+		for i, count := range counts {
+			in.Start[names[i]] = count
+		}
+		if population, err = d.populate(*in); err == nil {
+			if len(names) == 1 {
+				population.Warn("The random start has only %s to draw from: list the model's states in Named.", names[0])
+			}
+			break
+		}
+	}
+	return population, err
+}
+
+func (d *definition) startChances(in Input, chances string) (names []string, weights []float64, err error) {
+	if chances == "" {
+		in.Params = maps.Clone(in.Params)
+		var all drawable
+		if _, err := d.populate(in); !errors.As(err, &all) {
+			return nil, nil, cmp.Or(err, errors.New("its states cannot be listed for a random start: give chances, as in random:A=50%,B=rest"))
+		}
+		return all, slices.Repeat([]float64{1}, len(all)), nil
+	}
+	start, err := d.plainStart(in.N)
+	if err != nil {
+		return nil, nil, err
+	}
+	counts, _, err := parseStart(strings.TrimPrefix(start, "random:"), MaxN, new(warnings))
+	if err != nil {
+		return nil, nil, fmt.Errorf("cannot read the chances %q: write shares that come to 100%%, as in random:A=30%%,B=rest", chances)
+	}
+	names = slices.Sorted(maps.Keys(counts))
+	for _, name := range names {
+		weights = append(weights, float64(counts[name]))
+	}
+	return names, weights, nil
+}
+
+// allStates returns the states that an agent may draw, by name: the Named ones,
+// or else all that the rule leads to from the start.
+func (m Model[S]) allStates(n int64) (map[string]S, error) {
+	if m.Named != nil || m.Start == nil {
+		if len(m.Named) == 0 {
+			return nil, errors.New("the model has no Named states to draw from")
+		}
+		return m.Named, nil
+	}
+	states, named := table.New(m.Rule.rule, m.Output), map[string]S{}
+	var found []int32
+	known := map[int32]bool{}
+	add := func(id int32) {
+		if !known[id] {
+			known[id], found = true, append(found, id)
+			name := states.Table.Name(id)
+			if _, taken := named[name]; taken { // a String method may hide a field
+				name = fmt.Sprintf("%s#%d", name, len(found))
+			}
+			named[name] = states.Value(id)
+		}
+	}
+	err := states.Table.Guard(func() {
+		for _, state := range sortedStates(m.Start(n)) {
+			add(states.ID(state))
+		}
+		for i := 0; i < len(found) && len(found) <= maxListedStates && m.Rule.group == nil; i++ {
+			for _, other := range found[:i+1] {
+				for _, pair := range [][2]int32{{found[i], other}, {other, found[i]}} {
+					for _, move := range states.Table.Moves(pair[0], pair[1]) {
+						add(move.A)
+						add(move.B)
+					}
+				}
+			}
+		}
+	})
+	if err == nil && len(found) > maxListedStates {
+		err = fmt.Errorf("the rule leads to more than %d states, too many to draw from: list those to draw in the model's Named", maxListedStates)
+	}
+	return named, err
+}

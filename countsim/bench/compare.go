@@ -112,6 +112,8 @@ func (b *bench) runRow(ctx context.Context, r row) (outcome, error) {
 	}
 	if r.noPeers != "" {
 		fmt.Fprintf(b.out, "\nNo peer is run. %s\n", r.noPeers)
+	} else if r.rival != nil {
+		o.fastestPeer = r.rival(b, ctx, r)
 	} else {
 		o.fastestPeer = b.runPeers(ctx, r)
 	}

@@ -23,13 +23,20 @@ type job struct {
 	// Protocol is a name from the catalogue, and A, if not 0, its parameter a.
 	Protocol string
 	A        int64
+	// K, if not 0, is its parameter k, and Graph what it runs on.
+	K     int
+	Graph string
+	// Style, if set, makes Protocol a name from specimen.Written. Loop asks for the signals without census.
+	Style specimen.Style
+	Loop  bool
 	// Modulus, if not 0, asks for a counter instead.
 	Modulus, Occupied int
 	View              bool
 
-	N      int64
-	Seed   uint64
-	Engine countsim.Engine
+	N       int64
+	MaxTime float64
+	Seed    uint64
+	Engine  countsim.Engine
 	// Stretch is the CPU seconds after which a run is cut off; at 0 it goes to its end.
 	Stretch float64
 	// Race asks for a raceResult in place of a measurement.
@@ -69,11 +76,17 @@ func (j job) protocol() (countsim.Protocol, error) {
 	if j.Modulus > 0 {
 		return specimen.Counter(j.Modulus, j.Occupied, j.View), nil
 	}
+	if j.Style != "" {
+		return specimen.Written[j.Protocol](j.Style), nil
+	}
 	p, err := protocols.Lookup(j.Protocol)
 	if err == nil && j.A > 0 {
 		p = p.With("a", float64(j.A))
 	}
-	return p, err
+	if j.K > 0 {
+		p = p.With("k", float64(j.K))
+	}
+	return p.On(j.Graph), err
 }
 
 // measure times census in this process, through the public API and with the default history.
@@ -81,12 +94,17 @@ func (j job) measure(ctx context.Context) (measurement, error) {
 	ctx, cutOff := context.WithCancel(ctx)
 	defer cutOff()
 	began := cpuSeconds()
+	if j.Loop {
+		interactions := j.MaxTime * float64(j.N) / 2
+		specimen.LoopSignals(int(j.N), int(interactions), j.Seed)
+		return measurement{Seconds: cpuSeconds() - began, Interactions: interactions, Whole: true, Peak: peakBytes()}, nil
+	}
 	p, err := j.protocol()
 	if err != nil {
 		return measurement{}, err
 	}
 	ready := began
-	settings := countsim.Settings{N: j.N, Seed: j.Seed, Engine: j.Engine}
+	settings := countsim.Settings{N: j.N, Seed: j.Seed, Engine: j.Engine, MaxTime: j.MaxTime}
 	if j.Stretch > 0 {
 		settings.Progress = func(countsim.Progress) {
 			if cpuSeconds()-ready >= j.Stretch {
@@ -117,7 +135,7 @@ func (j job) measure(ctx context.Context) (measurement, error) {
 	interactions, _ := result.Interactions.Float64()
 	return measurement{
 		SetUp: ready - began, Seconds: cpuSeconds() - ready, Wall: time.Since(wall).Seconds(),
-		Interactions: interactions, Whole: result.Stop.Finished(), Peak: peakBytes(),
+		Interactions: interactions, Whole: result.Stop != countsim.Interrupted, Peak: peakBytes(),
 		Time: result.Time, Approximate: !result.Exact, Verdict: result.Verdict,
 	}, nil
 }

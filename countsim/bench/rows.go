@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,6 +22,8 @@ type row struct {
 	baseline job
 	// noPeers says why no peer runs the row, if none does.
 	noPeers string
+	// rival, if not nil, takes the place of the peers from PyPI.
+	rival func(*bench, context.Context, row) *measurement
 }
 
 // outcome is what a row's targets are judged by. Those not measured are nil.

@@ -129,6 +129,9 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	if s.Table.FoundViews() && !kind.Matches {
 		c.giveUpViews()
 	}
+	if s.Table.FoundViews() != hadViews {
+		s.Tracks.ByIndex = nil // they go by the numbers of views
+	}
 	if s.Current == nil || best.row != c.chosen.row || s.Table.FoundViews() != hadViews {
 		if !kind.Loose {
 			s.Table.Settle()

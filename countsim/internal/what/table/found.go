@@ -197,7 +197,8 @@ func (f *finder[S]) split(newcomer S) {
 			v.sibling = f.start(f.values[slot], v.mark, v.column)
 			v.sibling.first = slot
 		}
-		f.viewOf[slot], f.states.Table.Traits[f.ids[slot]].View = v.sibling, v.sibling.number
+		f.viewOf[slot] = v.sibling
+		f.states.Table.regroup(f.ids[slot], v.sibling.number)
 		f.moved = append(f.moved, f.ids[slot])
 	}
 }

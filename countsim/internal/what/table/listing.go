@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/census/census/countsim/internal/how/sample"
+	"github.com/census/census/countsim/internal/vec"
 )
 
 // viewFinder is a finder without the user's type.
@@ -21,6 +22,8 @@ type found struct {
 	// What the plain rule had, in case the views are soon forgotten. Pruning drops the cache.
 	rule  boundRule
 	cache Cache
+	// split says, by view, that states have left or joined it since Regrouped last asked.
+	split []bool
 }
 
 // mostColumnBytes bounds what the finder remembers of each view's effect on each state.
@@ -29,7 +32,7 @@ const mostColumnBytes = 200 << 20
 // FindViews makes a plain rule run on views, if its occupied states have at most half as many,
 // and reports whether it did. From then on only a listed state has a view, and Plain is false.
 func (t *Table) FindViews() bool {
-	t.found = &found{t.states.newFinder(), t.rule, t.Cache}
+	t.found = &found{finder: t.states.newFinder(), rule: t.rule, cache: t.Cache}
 	t.rule, t.Cache, t.Plain, t.askWhole = t.found.finder, Cache{}, false, true
 	for state := range t.Traits {
 		t.Traits[state].View = 0
@@ -82,6 +85,21 @@ func (t *Table) List(states []int32) (moved []int32) {
 		return nil
 	}
 	return t.found.finder.list(states)
+}
+
+// Regrouped reports whether a view's total has jumped since the last call, as a found view's does when it splits.
+func (t *Table) Regrouped(view int32) (jumped bool) {
+	if f := t.found; f != nil && int(view) < len(f.split) {
+		jumped, f.split[view] = f.split[view], false
+	}
+	return jumped
+}
+
+// regroup gives a listed state another view.
+func (t *Table) regroup(state, view int32) {
+	f, old := t.found, t.Traits[state].View
+	f.split = vec.Pad(f.split, int(max(old, view))+1)
+	f.split[old], f.split[view], t.Traits[state].View = true, true, view
 }
 
 // Unlist is told of listed states that no matching will read until they are listed again.

@@ -71,11 +71,12 @@ func tables() []table {
 	}
 }
 
+const euler = 0.5772156649015329
+
 // These laws of the exact parallel time are off by about (log n)/n at most.
 
 // broadcastLaw is a sum of waits whose rates are k(n−k)/n: two Gumbel tails.
 func broadcastLaw(n float64) (mean, spread float64) {
-	const euler = 0.5772156649015329
 	return 2 * (math.Log(n) + euler), math.Pi / math.Sqrt(3)
 }
 

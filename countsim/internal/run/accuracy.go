@@ -19,8 +19,12 @@ const (
 
 // refine sets how much shorter than the tolerance asks leaps are to be for now.
 func (c *chooser) refine() {
+	s := &c.situation
 	if c.allowed&Exact != 0 {
-		c.situation.Control.Finer = min(spareWork/c.work, mostRefinement)
+		s.Control.Finer = min(spareWork/c.work, mostRefinement)
+	}
+	if s.Control.Swinging() {
+		s.Control.Lapse(s.Elapsed/(float64(s.Table.N)/2) - s.Tracks.Now)
 	}
 }
 

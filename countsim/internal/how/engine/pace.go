@@ -48,8 +48,9 @@ const (
 func newPace(s *Situation) pace {
 	t := s.Table
 	p := pace{
-		table: t, control: s.Control, swings: drift.NewWatch(s.Control, &s.Tracks, func() drift.Field { return drift.TableField(t) }),
-		topRate: 1, memory: rateMemory, parityEvery: int(min(1+t.N/agentsPerParity, mostParityEvery)),
+		table: t, control: s.Control, topRate: 1, memory: rateMemory,
+		swings:      drift.NewWatch(s.Control, &s.Tracks, float64(t.N), func() drift.Field { return drift.TableField(t) }),
+		parityEvery: int(min(1+t.N/agentsPerParity, mostParityEvery)),
 	}
 	if t.N < noisyBelow {
 		p.topRate, p.memory = understated, rateMemory*min(noisyBelow/float64(t.N), slowestFade)
@@ -89,7 +90,6 @@ func (p *pace) observe(m match.Matcher, now, tau float64) {
 		return
 	}
 	p.swings.Pass(now, tau)
-	p.control.AddGraininess(tau, float64(p.table.N))
 	fastest := 0.0
 	m.ViewTotals(func(view int32, total int64) {
 		p.after[view] = total

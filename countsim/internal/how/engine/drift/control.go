@@ -4,9 +4,7 @@
 // round and round makes the same error at every turn, and unless the dynamics pull it
 // back, what the protocol conserves drifts away. A [Watch] notices that counts swing, and
 // a [Control] then shortens the leaps as the run goes on, so that the sum stays bounded.
-// Neither knows an engine or a protocol, but the leaps must be of third order at least.
-//
-// Time is in any one unit.
+// Neither knows a protocol, but the leaps must be of third order. Time is parallel time.
 package drift
 
 import "math"
@@ -24,6 +22,8 @@ type Control struct {
 	Left float64
 	// Travel is the radians that leaps have gone round, and Time how long that took.
 	Travel, Time float64
+	// Unwatched is the time for which they were taken to go on while other engines ran.
+	Unwatched float64
 	// Memory is the travel over which the dynamics forget an error, or 0 if they are not known to.
 	Memory float64
 	// Probed is the travel at which Memory was last measured.
@@ -64,8 +64,8 @@ func (c *Control) Tolerance() float64 {
 	return min(tolerance, c.Asked*max(finest, math.Sqrt(math.Sqrt(share*math.Sqrt(share)))))
 }
 
-// Longest returns the most time that the next leap should take, for an engine that
-// goes by the changes of counts alone. A small swing changes no count by much.
+// Longest returns the most time that the next leap should take. A small
+// swing changes no count by much, so the tolerance alone would not bound it.
 func (c *Control) Longest() float64 {
 	if !c.Swinging() {
 		return math.Inf(1)
@@ -78,11 +78,12 @@ func (c *Control) Lost() bool {
 	return c.Error > max(0.01, mostError*c.Asked*c.Asked*c.Asked)
 }
 
-// AddGraininess accounts for what no shortening cures: in a leap among so many agents, the number who
-// meet twice is off by about one. That is as large as the effect of noise on a conserved quantity.
-func (c *Control) AddGraininess(time, agents float64) {
-	if c.Swinging() {
-		c.Error += c.meanSpeed() * c.meanSpeed() * time / agents
+// Lapse says that nothing has watched the counts for a time. Swings are taken to go on for some times as
+// long as they have lasted: a passing one must not keep a run from leaping, and a lasting one is seldom doubted.
+func (c *Control) Lapse(time float64) {
+	const trust = 4
+	if c.Swinging() && time > c.Left+float64(trust*(c.Time+c.Unwatched)) {
+		c.Left, c.Unwatched = 0, c.Unwatched+time
 	}
 }
 

@@ -15,6 +15,7 @@ type Watch struct {
 	*Tracks
 	control   *Control
 	meanField func() Field
+	agents    float64
 	stretch   float64 // the time since the leap before the last, over the length of the last
 }
 
@@ -46,6 +47,11 @@ const (
 	firstTurns = 3
 	// Swings are taken to go on for so many times the length of the last. A new Watch sees one by then.
 	patience = 8
+	// An agent meets once per unit of time, which bounds how fast counts can go round. What looks faster
+	// is a number that has passed to other states, as those of found views do.
+	shortestSwing, topSpeed = 1, 2
+	// leastShare of the agents can keep up only an oscillation so slow that leaps make no error in it.
+	leastShare = 1e-3
 	// firstProbe is the travel at which the memory is first measured. It is measured again at each doubling.
 	firstProbe = 32
 	// longestProbe is the most radians by which a probe looks ahead.
@@ -53,8 +59,8 @@ const (
 )
 
 // NewWatch returns a watch for one engine. meanField gives the dynamics as they are when it is called, which is seldom.
-func NewWatch(c *Control, t *Tracks, meanField func() Field) *Watch {
-	return &Watch{Tracks: t, control: c, meanField: meanField}
+func NewWatch(c *Control, t *Tracks, agents float64, meanField func() Field) *Watch {
+	return &Watch{Tracks: t, control: c, agents: agents, meanField: meanField}
 }
 
 // Pass says that a leap of the given length has brought the run to time now. Call See next, for each count.
@@ -67,6 +73,9 @@ func (w *Watch) Pass(now, length float64) {
 	}
 	c.Time += length
 	c.Left -= length
+	// In a leap the number who meet twice is off by about one, which no shortening cures.
+	// That is as large as the effect of noise on a conserved quantity.
+	c.Error += c.meanSpeed() * c.meanSpeed() * length / w.agents
 	if c.Travel >= max(firstProbe, 2*c.Probed) {
 		// Each third of the probe must hold whole turns, however slow.
 		ahead := max(min(c.Travel, longestProbe)/c.meanSpeed(), 1.5*c.Left)
@@ -91,7 +100,10 @@ func (w *Watch) See(index int, count, variance float64) {
 	case back < 0:
 		t.Extreme, t.Variance = here, 0
 	case back*back > significant*significant*(t.Variance+count):
-		if t.Turns++; t.Turns > firstTurns {
+		t.Turns++
+		if t.Extreme.Time-t.Turn.Time < shortestSwing {
+			t.Turns = 1
+		} else if t.Turns > firstTurns && max(t.Turn.Count, t.Extreme.Count) >= leastShare*w.agents {
 			w.swing(t)
 		}
 		t.Direction, t.Turn, t.Extreme, t.Variance = -t.Direction, t.Extreme, here, 0
@@ -104,12 +116,9 @@ func (w *Watch) See(index int, count, variance float64) {
 func (w *Watch) swing(t *track) {
 	c, from, to := w.control, t.Turn, t.Extreme
 	time := to.Time - from.Time
-	if time <= 0 {
-		return // the clock was set back, or is too coarse by now
-	}
 	factors := portable.Log(max(from.Count, to.Count) / min(from.Count, to.Count))
 	radians := math.Sqrt(math.Pi*math.Pi + float64(factors*factors))
-	speed := radians / time
+	speed := min(radians/time, topSpeed)
 	// The fastest of the counts sets the speed, until it has not been heard from for some swings.
 	if c.Swinging() {
 		speed = max(speed, c.Speed/(1+(w.Now-w.LastSwing)/(patience*time)))

@@ -86,14 +86,17 @@ func (p *pace) observe(m match.Matcher, now, tau float64) {
 	views, _ := p.table.Sizes()
 	p.before, p.after = p.after, vec.Zeros(p.before, views)
 	if tau == 0 {
-		m.ViewTotals(func(view int32, total int64) { p.after[view] = total })
+		m.ViewTotals(func(view int32, total int64) {
+			p.after[view] = total
+			p.table.Regrouped(view) // a jump before now spoils no difference
+		})
 		return
 	}
 	p.swings.Pass(now, tau)
 	fastest := 0.0
 	m.ViewTotals(func(view int32, total int64) {
 		p.after[view] = total
-		if int(view) >= len(p.before) {
+		if p.table.Regrouped(view) || int(view) >= len(p.before) {
 			return
 		}
 		// No agent meets more than once per unit of time, so this many leave the view at most, and about as many arrive.

@@ -36,7 +36,7 @@ var firstColumns = []column{
 	wholeColumn("seed", 1<<64-1, func(t *Trial) *uint64 { return &t.Seed }),
 	truthColumn("exact", func(t *Trial) *bool { return &t.Exact }),
 	realColumn("time", formatNumber, func(t *Trial) *float64 { return &t.Time }),
-	choiceColumn("stop", func(t *Trial) *countsim.StopReason { return &t.Stop }, countsim.Converged, countsim.Silent, countsim.TimeLimit),
+	choiceColumn("stop", func(t *Trial) *countsim.StopReason { return &t.Stop }, countsim.Converged, countsim.Silent, countsim.TimeLimit, countsim.Exceeded),
 	textColumn("output", func(t *Trial) *string { return &t.Output }),
 
 	choiceColumn("time_unit", func(t *Trial) *countsim.TimeUnit { return &t.TimeUnit }, countsim.ParallelTime, countsim.ContinuousTime),
@@ -56,6 +56,10 @@ var firstColumns = []column{
 
 // laterColumns came with format 2. Each is written only if some trial has something to put in it.
 var laterColumns = []column{
+	textColumn("graph", func(t *Trial) *string { return &t.Graph }),
+	textColumn("graph_digest", func(t *Trial) *string { return &t.details().graphDigest }),
+	textColumn("disturbances", func(t *Trial) *string { return &t.Disturbances }),
+	{"recovery", writeRecovery, realColumn("recovery", formatNumber, func(t *Trial) *float64 { return &t.Recovery }).read},
 	{"engines", func(t *Trial) string { return strings.Join(t.Engines, "+") }, readEngines},
 	{"states", func(t *Trial) string { return optionalNumber(float64(t.States)) }, wholeColumn("states", 1<<62, func(t *Trial) *int64 { return &t.States }).read},
 	textColumn("warnings", func(t *Trial) *string { return &t.details().warnings }),
@@ -250,6 +254,13 @@ func noteColumn(name string) column {
 		t.details().notes += namedCells(name + "\n" + cell + "\n")
 		return nil
 	}}
+}
+
+func writeRecovery(t *Trial) string {
+	if t.Disturbances == "" {
+		return ""
+	}
+	return formatNumber(t.Recovery)
 }
 
 func readEngines(t *Trial, cell string, reader *trialReader) error {

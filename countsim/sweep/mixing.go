@@ -30,6 +30,9 @@ func (w *work) checkAgainstStore() error {
 			if difference := settingsDifference(t, ours); difference != "" {
 				return fmt.Errorf("%s has trials of %s at n = %d %s: repeat their settings, or use another file", w.plan.File, t.Label, t.N, difference)
 			}
+			if t.details().graphDigest != ours.details().graphDigest {
+				return w.changedGraph(t)
+			}
 			if t.details().fingerprint != ours.details().fingerprint {
 				return fmt.Errorf("%s has trials of %s at n = %d from other rules or defaults: the protocol has changed since, so use another file", w.plan.File, t.Label, t.N)
 			}
@@ -75,6 +78,9 @@ func (w *work) checkRulesAtOtherSizes(stored []Trial, planned map[pointKey]*Tria
 		if i < 0 || planned[t.key().pointKey] != nil {
 			continue
 		}
+		if t.details().graphDigest != w.setups[i].blank.details().graphDigest {
+			return w.changedGraph(&t)
+		}
 		now, err := w.plan.setupsAt(w.setups[i].protocol, t.N)
 		if err != nil || now[0].blank.details().fingerprint != t.details().fingerprint {
 			return fmt.Errorf("%s has trials of %s at n = %d from other rules or defaults: use another file, or extend the curve all the same with --add (Plan.Add)",
@@ -82,6 +88,10 @@ func (w *work) checkRulesAtOtherSizes(stored []Trial, planned map[pointKey]*Tria
 		}
 	}
 	return nil
+}
+
+func (w *work) changedGraph(stored *Trial) error {
+	return fmt.Errorf("%s has trials of %s on other edges: the graph has changed since, so use another file", w.plan.File, stored.Label)
 }
 
 func alike(a, b *Trial) bool { return a.Label == b.Label && settingsDifference(a, b) == "" }

@@ -18,12 +18,13 @@ const maxTrials = 1_000_000
 
 // Plan is protocols × parameters × stop conditions × sizes × trials, at most a million in all.
 type Plan struct {
+	// Protocols bring their starts, graphs and disturbances. Each trial draws its own random start or graph.
 	Protocols []countsim.Protocol
 	// Params lists values to try, in all combinations. Each applies to the protocols that have that parameter.
 	Params map[string][]float64
 	// Until lists stop conditions to try. A protocol that has none of them runs to its own end.
 	Until []string
-	// Sizes may be empty if [countsim.Protocol.From] gave counts.
+	// Sizes may be empty if [countsim.Protocol.From] gave counts, or the graph has a size.
 	Sizes  []int64
 	Trials int
 
@@ -39,7 +40,7 @@ type Plan struct {
 	// Trials that it already has are not run again. It takes more sizes, trials and
 	// protocols, but refuses other settings for a protocol that it has.
 	File string
-	// Add lets those in too: other parameters or stop conditions, or another
+	// Add lets those in too: other parameters, starts, graphs or stop conditions, or another
 	// engine or time limit at other sizes. Trials that are averaged together never differ.
 	Add bool
 
@@ -124,6 +125,8 @@ func (p Plan) setups() ([]*setup, error) {
 				key := s.blank.key().pointKey
 				if twin := seen[key]; twin == nil {
 					setups, seen[key] = append(setups, s), s
+				} else if twin.blank.details().graphDigest != s.blank.details().graphDigest {
+					return nil, fmt.Errorf("two different graphs are both called %s: rename a file, or sweep them apart", s.blank.Graph)
 				} else if twin.blank.details().fingerprint != s.blank.details().fingerprint {
 					return nil, fmt.Errorf("two different protocols are both called %s: rename one", s.blank.Protocol)
 				}
@@ -187,15 +190,21 @@ func (p Plan) setupsAt(protocol countsim.Protocol, n int64) ([]*setup, error) {
 	if err != nil {
 		return nil, err
 	}
+	start := simulation.Result()
 	population, err := spec.Protocol(protocol).Bind(n)
 	if err != nil {
 		return nil, err
 	}
-	start := simulation.Result()
-	blank := Trial{
-		Protocol: trialfile.OneLine(start.Protocol), Start: trialfile.OneLine(start.Start), N: start.N, SweepSeed: p.Seed,
-		Engine: start.Engine, MaxTime: start.MaxTime, Release: start.Release, TimeUnit: start.TimeUnit,
-		shared: &details{fingerprint: fingerprint.Of(population, start.Params, protocol.Info().Summary)},
+	var species []string
+	if len(population.Species) <= maxSpecies {
+		species = population.Species
+	}
+	blank := describe(start)
+	blank.SweepSeed = p.Seed
+	blank.shared = &details{fingerprint: fingerprint.Of(population, start.Params, protocol.Info().Summary), graphDigest: start.GraphDigest}
+	if placement := population.Placement(); placement != nil && start.GraphDigest == "" {
+		// What is amiss with this one random graph need not be so with a trial's.
+		start.Warnings = slices.DeleteFunc(start.Warnings, func(text string) bool { return slices.Contains(placement.Graph.Warnings, text) })
 	}
 	blank.addWarnings(start.Warnings)
 	if blank.Protocol == "" {
@@ -214,7 +223,6 @@ func (p Plan) setupsAt(protocol countsim.Protocol, n int64) ([]*setup, error) {
 	if len(untils) == 0 {
 		untils = []string{""}
 	}
-	var species []string
 	var setups []*setup
 	for _, until := range untils {
 		blank.Until = trialfile.OneLine(until)

@@ -26,7 +26,7 @@ type Curve struct {
 type Point struct {
 	N      int64
 	Trials []Trial
-	// Limited is how many of them hit the time limit.
+	// Limited is how many of them hit the time limit, or a network's limit on molecules.
 	Limited int
 	// Exact is false if any was approximated.
 	Exact bool
@@ -105,6 +105,21 @@ func (r *Results) InPPSimTime() *Results {
 		}
 	}
 	return &Results{Trials: trials}
+}
+
+// Recoveries returns a copy of the disturbed trials, for tables and charts, whose Time is their Recovery.
+// For a trial that hit a limit that is a lower bound, as ever.
+func (r *Results) Recoveries() *Results {
+	recoveries := new(Results)
+	for _, t := range r.Trials {
+		if t.Disturbances == "" {
+			continue
+		}
+		t.Label = "recovery of " + cmp.Or(t.Label, t.curve())
+		t.Time, t.Passed, t.derived = t.Recovery, nil, true
+		recoveries.Trials = append(recoveries.Trials, t)
+	}
+	return recoveries
 }
 
 func newPoint(trials []Trial) Point {

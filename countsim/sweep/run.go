@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -217,16 +218,16 @@ func (p plannedTrial) run(ctx context.Context, progress *thousandths) (Trial, er
 			}
 		},
 	})
-	if err != nil {
+	switch {
+	case result != nil && result.Stop == countsim.Exceeded:
+		// That some runs explode is a finding, and the same seed would do so again on resuming.
+		t.addWarnings([]string{strings.TrimPrefix(err.Error(), result.Protocol+": ")})
+	case err != nil:
 		return t, fmt.Errorf("trial %d at n = %d, with seed %d: %w", t.Number, t.N, t.Seed, err)
-	}
-	if result.Stop == countsim.Interrupted {
+	case result.Stop == countsim.Interrupted:
 		return t, ctx.Err()
 	}
-	t.Exact, t.Time, t.Stop, t.Reached = result.Exact, result.Time, result.Stop, trialfile.OneLine(result.Reached)
-	t.Output, t.Verdict, t.FailedOver = trialfile.OneLine(result.Output), result.Verdict, result.FailedOver
-	t.Engines, t.States = result.Engines, result.States
-	t.addWarnings(result.Warnings)
+	t.takeOutcome(result)
 	var counts []byte
 	for _, species := range p.species {
 		counts = appendCount(counts, trialfile.OneLine(species), result.Outputs[species])

@@ -147,7 +147,9 @@ func (r *Results) Save(path string) error {
 	}
 	trials := slices.Clone(r.Trials)
 	for i := range trials {
-		if t := &trials[i]; t.TimeUnit == ppsimTime {
+		if t := &trials[i]; t.derived {
+			return fmt.Errorf("cannot save %s: a stored run and the copy that Recoveries makes are not a sweep's own trials", path)
+		} else if t.TimeUnit == ppsimTime {
 			t.rescale(2, countsim.ParallelTime)
 		} else if t.Protocol == "" || t.Stop == "" || t.Stop == countsim.Interrupted {
 			return fmt.Errorf("cannot save %s: Trials[%d] needs a Protocol, and a Stop at its end or time limit", path, i)

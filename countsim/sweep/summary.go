@@ -13,7 +13,7 @@ func (r *Results) String() string { return r.TimeTable().String() }
 
 // TimeTable has a row for each curve and size: the mean time with its interval, the deviation and quantiles.
 func (r *Results) TimeTable() Table {
-	return r.pointTable("Time to stop; low and high bound the mean with 95% confidence. If a trial hit the time limit, only a lower bound is known.",
+	return r.pointTable("Time to stop; low and high bound the mean with 95% confidence. If a trial hit a limit, only a lower bound is known.",
 		[]string{"time unit", "mean", "low", "high", "sd", "10%", "median", "90%"},
 		func(c Curve, p Point) [][]string {
 			cells := append([]string{string(c.TimeUnit)}, p.Mean.cells(5)...)

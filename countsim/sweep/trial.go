@@ -11,19 +11,22 @@ import (
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/internal/fingerprint"
+	"github.com/census/census/countsim/internal/trialfile"
 )
 
 // Trial is one run of a sweep, and one row of its file.
 type Trial struct {
 	// Label names the trial's curve in tables and charts: the protocol with its
-	// Params, Start and Until. It is not stored, and may be changed for a legend.
+	// Params, Start, Graph, Disturbances and Until. It is not stored, and may be changed for a legend.
 	Label string
 
-	Protocol string
-	Params   map[string]float64 // those that were set; the others had their defaults
-	Start    string             // as given to [countsim.Protocol.From]
-	Until    string
-	N        int64
+	Protocol     string
+	Params       map[string]float64 // those that were set; the others had their defaults
+	Start        string             // as given to [countsim.Protocol.From]
+	Graph        string             // as [countsim.Protocol.Graph] gives it
+	Disturbances string             // as given to [countsim.Protocol.Disturb]
+	Until        string
+	N            int64
 	// Number counts the trials of one Label and N, from 1.
 	Number int
 
@@ -34,10 +37,11 @@ type Trial struct {
 	MaxTime         float64 // 0 for none
 	Release         string
 
-	// The rest is as in [countsim.Result]. If Stop is not Finished, Time is the time limit.
+	// The rest is as in [countsim.Result]. If Stop is not Finished, Time is when the trial hit its limit.
 	Engines    []string // shared between trials, and so only to be read
 	States     int64
 	Time       float64
+	Recovery   float64 // the part of Time after the last disturbance, or 0
 	TimeUnit   countsim.TimeUnit
 	Stop       countsim.StopReason
 	Reached    string
@@ -47,16 +51,19 @@ type Trial struct {
 	Exact      bool
 	FailedOver bool
 
-	line   int32 // in its file, while that is being read
-	counts namedCells
-	shared *details
+	derived bool  // by Recoveries or from a stored run, and so no row of a sweep's file
+	line    int32 // in its file, while that is being read
+	counts  namedCells
+	shared  *details
 }
 
 // details are the parts of a trial that most have in common. They never change once a trial is made.
 type details struct {
 	fingerprint string
-	warnings    string     // as in the file
-	notes       namedCells // of columns that the user added
+	graphDigest string
+	run         *countsim.Result // if the trial stands for a stored run
+	warnings    string           // as in the file
+	notes       namedCells       // of columns that the user added
 }
 
 var noDetails details
@@ -106,6 +113,12 @@ func (t *Trial) curve() string {
 	if t.Start != "" {
 		name += " from " + t.Start
 	}
+	if t.Graph != "" {
+		name += " on " + t.Graph
+	}
+	if t.Disturbances != "" {
+		name += " (" + t.Disturbances + ")"
+	}
 	if t.Until != "" {
 		name += " until " + t.Until
 	}
@@ -140,16 +153,46 @@ func compareCurves(a, b *Trial) int {
 		}
 		return slices.CompareFunc(names, names, func(name, _ string) int { return cmp.Compare(a.Params[name], b.Params[name]) })
 	}
-	return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.Until, b.Until))
+	return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.Graph, b.Graph), cmp.Compare(a.Disturbances, b.Disturbances), cmp.Compare(a.Until, b.Until))
 }
 
 func formatParams(params map[string]float64) string { return fingerprint.FormatParams(params) }
 
 func formatNumber(x float64) string { return fingerprint.FormatNumber(x) }
 
+// describe returns a trial with a run's settings, and nothing of its outcome.
+func describe(r *countsim.Result) Trial {
+	return Trial{
+		Protocol: trialfile.OneLine(r.Protocol), Start: trialfile.OneLine(r.Start), Graph: trialfile.OneLine(r.Graph),
+		Disturbances: strings.Join(disturbancesIn(r.Disturbances), "; "), Until: trialfile.OneLine(r.Until), N: r.N,
+		Engine: r.Engine, MaxTime: r.MaxTime, Release: r.Release, TimeUnit: r.TimeUnit,
+	}
+}
+
+// disturbancesIn splits their text, which may have a line for each.
+func disturbancesIn(text string) (list []string) {
+	for entry := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ';' || r == '\n' }) {
+		if entry = trialfile.OneLine(strings.Join(strings.Fields(entry), " ")); entry != "" {
+			list = append(list, entry)
+		}
+	}
+	return list
+}
+
+// takeOutcome copies how a run ended, but for its milestones and counts.
+func (t *Trial) takeOutcome(r *countsim.Result) {
+	t.Exact, t.Time, t.Stop, t.Reached = r.Exact, r.Time, r.Stop, trialfile.OneLine(r.Reached)
+	t.Output, t.Verdict, t.FailedOver = trialfile.OneLine(r.Output), r.Verdict, r.FailedOver
+	t.Engines, t.States = r.Engines, r.States
+	if made := len(r.Disturbed); made > 0 && made == len(disturbancesIn(r.Disturbances)) {
+		t.Recovery = r.Time - r.Disturbed[made-1].Time
+	}
+	t.addWarnings(r.Warnings)
+}
+
 // rescale puts a trial's times in another unit.
 func (t *Trial) rescale(factor float64, unit countsim.TimeUnit) {
-	t.Time, t.MaxTime, t.TimeUnit = t.Time*factor, t.MaxTime*factor, unit
+	t.Time, t.Recovery, t.MaxTime, t.TimeUnit = t.Time*factor, t.Recovery*factor, t.MaxTime*factor, unit
 	passed := t.Passed
 	t.Passed = nil
 	for name, at := range passed {

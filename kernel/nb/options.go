@@ -25,7 +25,7 @@ type settings struct {
 	snapshots      int
 	want           string
 	configurations int
-	quiet          bool
+	quiet, events  bool
 	kernelsFile    bool // File is where the kernel keeps a result, and not the user's
 }
 
@@ -72,6 +72,9 @@ func Until(milestones ...string) Option {
 func Snapshots(most int) Option {
 	return Option{"Snapshots", "Run", func(s *settings) { s.snapshots = most }}
 }
+
+// Events lists every change of a small run with its time, in [countsim.Result.Events].
+func Events() Option { return Option{"Events", "Run", func(s *settings) { s.events = true }} }
 
 // Vary makes a sweep try each value of a parameter. For one value, use [countsim.Protocol.With].
 func Vary(param string, values ...float64) Option {

@@ -15,6 +15,9 @@ import (
 // refresh is the time between two looks of a progress bar. A quicker call shows none.
 const refresh = 400 * time.Millisecond
 
+// slow is when a run begins to explain itself.
+const slow = 3 * time.Second
+
 // A meter shows the progress of one call, and then its result in the same output.
 type meter struct {
 	out      *output
@@ -24,6 +27,7 @@ type meter struct {
 	pace     pace
 	picture  []byte
 	warnings []string // those known so far
+	advice   string
 	onScreen bool
 }
 
@@ -48,6 +52,9 @@ func (m *meter) update(text string, share float64) {
 			text += fmt.Sprintf(", about %v left", max(left.Round(time.Second), time.Second))
 		}
 	}
+	if m.advice != "" {
+		text += "; to go faster: " + m.advice
+	}
 	if !inNotebook() {
 		if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 1 {
 			fmt.Fprintf(os.Stderr, "\r%.*s\x1b[K", width-1, text)
@@ -56,9 +63,7 @@ func (m *meter) update(text string, share float64) {
 		return
 	}
 	bar := rich.Block(`<progress style="width:14em"` + value + `></progress> ` + html.EscapeString(text))
-	for _, warning := range m.warnings {
-		bar += rich.Block("<b>warning:</b> " + html.EscapeString(warning))
-	}
+	bar += rich.Warnings(m.warnings).HTML
 	// While it changes, the chart is a picture: a script would start anew each time, and flicker.
 	if m.picture != nil {
 		bar += `<img alt="the run so far" style="max-width:100%" src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(m.picture) + `">`

@@ -7,6 +7,7 @@ import (
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/chart"
 	"github.com/census/census/countsim/verify"
+	"github.com/census/census/kernel/internal/rich"
 )
 
 // Run simulates a protocol with n agents, and shows the result. A long run has
@@ -23,7 +24,7 @@ func run(p countsim.Protocol, n int64, s *settings) *countsim.Result {
 	m := newMeter(s.quiet)
 	nextPicture := time.Second
 	result, err := countsim.Run(ctx, p, countsim.Settings{
-		N: n, Seed: s.Seed, Engine: s.Engine, MaxTime: s.MaxTime, MaxStates: s.MaxStates, MaxSnapshots: s.snapshots,
+		N: n, Seed: s.Seed, Engine: s.Engine, MaxTime: s.MaxTime, MaxStates: s.MaxStates, MaxSnapshots: s.snapshots, Events: s.events,
 		Tolerance: only("Tolerance", "Run", s.tolerances), Until: only("Until", "Run", s.Until),
 		Progress: func(progress countsim.Progress) {
 			if !m.due() {
@@ -39,6 +40,9 @@ func run(p countsim.Protocol, n int64, s *settings) *countsim.Result {
 			text, share := fmt.Sprintf("%s: time %.6g", p, progress.Time), -1.0
 			if progress.End > progress.Time {
 				text, share = fmt.Sprintf("%s of about %.6g", text, progress.End), progress.Time/progress.End
+			}
+			if time.Since(m.started) >= slow {
+				text, m.advice = text+" ("+rich.Status(progress)+")", progress.Advice
 			}
 			m.update(text, share)
 		},

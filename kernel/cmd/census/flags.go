@@ -20,6 +20,8 @@ import (
 // runFlags are shared by run, sweep and verify.
 type runFlags struct {
 	sizes, a, set, until, starts []string
+	graphs, disturbances         []string
+	byAgent                      bool
 	seed, engine                 string
 	tolerance, maxTime           float64
 	plot                         string
@@ -33,7 +35,10 @@ func (f *runFlags) register(cmd *cobra.Command) {
 	flags.SortFlags = false
 	flags.StringArrayVar(&f.sizes, "n", nil, "the number of `agents`: 1e9, 10^9, 1_000_000_000 or 1,000,000,000")
 	flags.StringArrayVar(&f.a, "a", nil, "the number of `agents` that start with A")
-	flags.StringArrayVar(&f.starts, "init", nil, "the `start`, as A=510,B=490 (which gives n), A=51%,B=rest, or A=x%,B=rest with --set x=51")
+	flags.StringArrayVar(&f.starts, "init", nil, "the `start`, as A=510,B=490 (which gives n), A=51%,B=rest, A=x%,B=rest with --set x=51, or random")
+	flags.StringArrayVar(&f.graphs, "graph", nil, "who can meet: a file of edges, or a `family` such as cycle, star, torus, regular:6 or gnp:degree=8")
+	flags.BoolVar(&f.byAgent, "by-agent", false, "on a graph, draw an agent and then a neighbour, in place of an edge")
+	flags.StringArrayVar(&f.disturbances, "disturb", nil, "`changes` to the population, as 'remove 10% at 50; corrupt 5 A to B at stop'")
 	flags.StringArrayVar(&f.set, "set", nil, "parameters, as `name=value`,name=value")
 	flags.StringVar(&f.seed, "seed", "1", "the same `number` repeats the result")
 	flags.StringVar(&f.engine, "engine", "auto", "the `name` auto, exact or leap; auto approximates only where exact is slow")
@@ -59,13 +64,23 @@ func (f *runFlags) read(names []string) (c choices, err error) {
 		if err != nil {
 			return c, err
 		}
-		c.protocols = append(c.protocols, vary([]countsim.Protocol{protocol}, f.starts, countsim.Protocol.From)...)
+		if f.byAgent {
+			protocol = protocol.ByAgent()
+		}
+		c.protocols = append(c.protocols, protocol)
 	}
+	if f.byAgent && len(f.graphs) == 0 {
+		return c, errors.New("--by-agent is for a graph: add --graph, or leave it out")
+	}
+	// Graphs come first, as each call of On reads its file.
+	c.protocols = vary(c.protocols, f.graphs, countsim.Protocol.On)
+	c.protocols = vary(c.protocols, f.starts, countsim.Protocol.From)
+	c.protocols = vary(c.protocols, f.disturbances, countsim.Protocol.Disturb)
 	if c.sizes, err = f.parseSizes("--n", f.sizes); err != nil {
 		return c, err
 	}
-	if len(c.sizes) == 0 && !f.hasStart() {
-		return c, errors.New("give the number of agents, as --n 1e6, or the start, as --init A=510,B=490")
+	if len(c.sizes) == 0 && !f.hasStart() && len(f.graphs) == 0 {
+		return c, errNoSize
 	}
 	if c.params, err = f.parseParams(); err != nil {
 		return c, err
@@ -81,6 +96,16 @@ func (f *runFlags) read(names []string) (c choices, err error) {
 		return c, fmt.Errorf("--seed %s is not allowed: it must be a whole number from 0 to 2^64 − 1", f.seed)
 	}
 	return c, nil
+}
+
+var errNoSize = errors.New("give the number of agents, as --n 1e6, or the start, as --init A=510,B=490")
+
+// explain words an error in terms of the flags, where only binding the protocol can tell that n is missing.
+func (f *runFlags) explain(err error) error {
+	if err != nil && len(f.sizes) == 0 && strings.Contains(err.Error(), "n = 0 is not allowed") {
+		return errNoSize
+	}
+	return err
 }
 
 func (f *runFlags) hasStart() bool { return strings.TrimSpace(strings.Join(f.starts, "")) != "" }
@@ -107,7 +132,10 @@ func (f *runFlags) readOne(name string) (countsim.Protocol, countsim.Settings, e
 	}
 	protocol := c.protocols[0]
 	settings := countsim.Settings{Seed: c.seed, Engine: countsim.Engine(f.engine), Tolerance: f.tolerance, MaxTime: f.maxTime}
-	values := map[string]int{"--n": len(c.sizes), "--until": len(c.until), "--init": len(f.starts)}
+	if len(f.disturbances) > 1 {
+		return protocol, settings, errors.New(`--disturb has several values: join them with ";" for one run, or use census sweep to compare them`)
+	}
+	values := map[string]int{"--n": len(c.sizes), "--until": len(c.until), "--init": len(f.starts), "--graph": len(f.graphs)}
 	for name, tried := range c.params {
 		protocol, values[name] = protocol.With(name, tried[0]), len(tried)
 	}

@@ -6,7 +6,13 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/census/census/countsim"
+	"github.com/census/census/kernel/internal/rich"
 )
+
+// slow is when a run begins to explain itself.
+const slow = 3 * time.Second
 
 // meter shows progress on standard error: one changing line on a terminal, and
 // in a log a line now and then, less often as time goes on.
@@ -23,6 +29,32 @@ func newMeter() *meter {
 		m.next = 300 * time.Millisecond
 	}
 	return m
+}
+
+// follow returns the Progress function of a single run.
+func follow(m *meter, warnings *warner) func(countsim.Progress) {
+	begun, advised := false, map[string]bool{"": true}
+	return func(p countsim.Progress) {
+		if !begun {
+			// Nobody should wait for a long run to learn that its rules were misread.
+			begun = true
+			warnings.warn(p.Result().Warnings...)
+		}
+		text, share := fmt.Sprintf("time %.6g", p.Time), 0.0
+		if p.End > p.Time {
+			text, share = fmt.Sprintf("%s of about %.6g", text, p.End), p.Time/p.End
+		}
+		if time.Since(m.started) >= slow {
+			text += " (" + rich.Status(p) + ")"
+			// A terminal cuts the changing line short, so advice has a line of its own.
+			if !advised[p.Advice] {
+				advised[p.Advice] = true
+				m.clear()
+				fmt.Fprintln(os.Stderr, "to go faster:", p.Advice)
+			}
+		}
+		m.update(text, share)
+	}
 }
 
 // update takes the share of the work that is done, or 0 if that is unknown.

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"bufio"
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,72 +14,81 @@ import (
 	"github.com/census/census/countsim/chart"
 )
 
+type singleRunFlags struct {
+	runFlags
+	events bool
+}
+
 func newRunCommand() *cobra.Command {
-	var flags runFlags
+	var f singleRunFlags
 	cmd := &cobra.Command{
 		Use:   "run PROTOCOL|FILE --n AGENTS",
 		Short: "Run a protocol of the catalogue, or a rule file, once",
 		Long:  "Run a protocol of the catalogue, or a rule file, once. Ctrl-C prints the result so far.\nTime is parallel time, interactions / (n/2); a reaction network has the time of its rates.",
 		Example: `  census run bcer-majority --n 1e9 --plot votes.html
-  census run my.rules --init A=510,B=490 --json`,
+  census run my.rules --init A=510,B=490 --json
+  census run voter --n 900 --graph torus --disturb 'corrupt 10% at stop'`,
 		Args: needs("one protocol or rule file", 1),
-		RunE: func(cmd *cobra.Command, args []string) error { return runOnce(cmd, &flags, args[0]) },
+		RunE: f.run,
 	}
-	flags.register(cmd)
+	f.register(cmd)
+	cmd.Flags().BoolVar(&f.events, "events", false, "list every change with its time, up to 1,000,000")
 	return cmd
 }
 
-func runOnce(cmd *cobra.Command, flags *runFlags, name string) error {
-	protocol, settings, err := flags.readOne(name)
+func (f *singleRunFlags) run(cmd *cobra.Command, args []string) error {
+	protocol, settings, err := f.readOne(args[0])
 	if err != nil {
 		return err
 	}
-	if err := checkFigurePath(flags.plot); err != nil {
+	if err := checkFigurePath(f.plot); err != nil {
 		return err
 	}
-	progress, warnings, begun := newMeter(), newWarner(cmd), false
-	settings.NoHistory = flags.plot == ""
-	settings.Progress = func(p countsim.Progress) {
-		if !begun {
-			// Nobody should wait for a long run to learn that its rules were misread.
-			begun = true
-			warnings.warn(p.Result().Warnings...)
-		}
-		if p.End > p.Time {
-			progress.update(fmt.Sprintf("time %.6g of about %.6g", p.Time, p.End), p.Time/p.End)
-		} else {
-			progress.update(fmt.Sprintf("time %.6g", p.Time), 0)
-		}
-	}
+	progress, warnings := newMeter(), newWarner(cmd)
+	settings.NoHistory, settings.Events, settings.Progress = f.plot == "", f.events, follow(progress, warnings)
 	ctx, stop := untilInterrupt(cmd)
 	defer stop()
 	result, runErr := countsim.Run(ctx, protocol, settings)
 	progress.clear()
 	if result == nil {
-		return runErr
+		return f.explain(runErr)
 	}
 	stop()
+	if runErr == nil && result.Stop == countsim.Interrupted {
+		runErr = errInterrupted
+	}
 	// The result comes first: a chart that fails must not cost the run.
-	if err := show(cmd.OutOrStdout(), flags.json, result); err != nil {
+	if err := f.print(cmd, result); err != nil {
 		return err
 	}
-	if !flags.json {
-		reportWork(cmd, result.Engines, "", result.States)
-	}
 	warnings.warn(result.Warnings...)
-	if flags.plot != "" {
-		figure, err := chart.Trajectories(result, chart.RunOptions{})
-		if err != nil {
-			return err
-		}
-		if err := figure.Save(cmd.Context(), flags.plot); err != nil {
-			return err
-		}
+	if f.plot == "" {
+		return runErr
 	}
-	if runErr == nil && result.Stop == countsim.Interrupted {
-		return errInterrupted
+	figure, err := chart.Trajectories(result, chart.RunOptions{})
+	if err == nil {
+		err = figure.Save(cmd.Context(), f.plot)
 	}
-	return runErr
+	return errors.Join(runErr, err)
+}
+
+func (f *singleRunFlags) print(cmd *cobra.Command, result *countsim.Result) error {
+	if f.json {
+		return show(cmd.OutOrStdout(), true, result)
+	}
+	if err := listEvents(cmd.OutOrStdout(), result.Events); err != nil {
+		return err
+	}
+	defer reportWork(cmd, result.Engines, "", result.States)
+	return show(cmd.OutOrStdout(), false, result)
+}
+
+func listEvents(out io.Writer, events []countsim.Event) error {
+	lines := bufio.NewWriter(out)
+	for _, event := range events {
+		fmt.Fprintf(lines, "%v\t%s\n", event.Time, event.Reaction)
+	}
+	return lines.Flush()
 }
 
 // reportWork goes to standard error, so that a script still finds only the result on standard output.

@@ -21,20 +21,23 @@ type sweepSummary struct {
 }
 
 type pointSummary struct {
-	Label      string              `json:"label"`
-	N          int64               `json:"n"`
-	Trials     int                 `json:"trials"`
-	Limited    int                 `json:"limited"`
-	Exact      bool                `json:"exact"`
-	TimeUnit   countsim.TimeUnit   `json:"time_unit"`
-	Mean       estimate            `json:"mean"`
-	Median     estimate            `json:"median"`
-	Right      estimate            `json:"right"`
-	FailedOver estimate            `json:"failed_over"`
-	Wins       map[string]estimate `json:"wins,omitempty"`
-	Counts     map[string]estimate `json:"counts,omitempty"`
-	Engines    []string            `json:"engines,omitempty"`
-	States     int64               `json:"states,omitempty"`
+	Label        string              `json:"label"`
+	Graph        string              `json:"graph,omitempty"`
+	Disturbances string              `json:"disturbances,omitempty"`
+	N            int64               `json:"n"`
+	Trials       int                 `json:"trials"`
+	Limited      int                 `json:"limited"`
+	Exact        bool                `json:"exact"`
+	TimeUnit     countsim.TimeUnit   `json:"time_unit"`
+	Mean         estimate            `json:"mean"`
+	Median       estimate            `json:"median"`
+	Recovery     *estimate           `json:"recovery,omitempty"`
+	Right        estimate            `json:"right"`
+	FailedOver   estimate            `json:"failed_over"`
+	Wins         map[string]estimate `json:"wins,omitempty"`
+	Counts       map[string]estimate `json:"counts,omitempty"`
+	Engines      []string            `json:"engines,omitempty"`
+	States       int64               `json:"states,omitempty"`
 }
 
 // estimate has null for NaN, which JSON lacks.
@@ -62,6 +65,11 @@ func summarise(results *sweep.Results, planned int) sweepSummary {
 				Label: curve.Label, N: p.N, Trials: len(p.Trials), Limited: p.Limited, Exact: p.Exact, TimeUnit: curve.TimeUnit,
 				Mean: nullable(p.Mean), Median: nullable(p.Quantile(0.5)), Right: nullable(p.Right), FailedOver: nullable(p.FailedOver),
 				Wins: map[string]estimate{}, Counts: map[string]estimate{},
+			}
+			point.Graph, point.Disturbances = p.Trials[0].Graph, p.Trials[0].Disturbances
+			if point.Disturbances != "" {
+				recoveries := (&sweep.Results{Trials: p.Trials}).Recoveries()
+				point.Recovery = new(nullable(recoveries.Curves()[0].Points[0].Mean))
 			}
 			point.Engines, point.States = work(p.Trials)
 			for species := range p.Trials[0].Counts() {
@@ -101,6 +109,9 @@ func work(trials []sweep.Trial) (engines []string, states int64) {
 // String has the times, and the other tables where they have something to say.
 func (s sweepSummary) String() string {
 	text := s.results.TimeTable().String()
+	if recoveries := s.results.Recoveries(); len(recoveries.Trials) > 0 {
+		text += "\n\n" + recoveries.TimeTable().String()
+	}
 	if slices.ContainsFunc(s.results.Trials, func(t sweep.Trial) bool { return t.Verdict != "" || t.FailedOver }) {
 		text += "\n\n" + s.results.OutcomeTable().String()
 	} else if slices.ContainsFunc(s.results.Trials, hasWinner) {

@@ -29,10 +29,11 @@ func newSweepCommand() *cobra.Command {
 		Short: "Run many trials over protocols, sizes and parameters",
 		Long: `Run many trials, on all cores or on Slurm, and store each in a CSV file as it finishes.
 The same command resumes; one with more sizes, trials or protocols adds to the file.
---n, --a, --set and --until take lists, --init may be repeated, and every combination is run.`,
+--n, --a, --set and --until take lists; --init, --graph and --disturb may be repeated. Every combination is run.`,
 		Example: `  census sweep bcer-majority split-join --n 1e3,1e4,1e5 --trials 30 --out trials.csv
   census sweep bcer-majority --n 1e3 --set c=2,5,10 --out constants.csv
   census sweep my.rules --n 1e4 --init A=x%,B=rest --set x=50,51,52 --out bias.csv
+  census sweep dv --n 101,201 --graph cycle --graph star --out graphs.csv
   census sweep bcer-leader --n 1e8,1e9 --out big.csv --slurm --partition long --time 2:00:00`,
 		Args: needs("at least one protocol or rule file", math.MaxInt),
 		RunE: f.run,
@@ -119,7 +120,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, names []string) error {
 		warnings.warn(summary.Warnings...)
 	}
 	if err != nil {
-		return err
+		return f.explain(err)
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "%d trials are in %s: %d new, %d from before\n", last.Total, f.out, last.Total-last.Stored, last.Stored)
 	if f.plot == "" {

@@ -182,3 +182,20 @@ func TestWarningsShowOnceOnStandardErrorAndInJSON(t *testing.T) {
 	}
 	s.has(s.finish(s.start("census run voter --n 11"), 0).stderr.String(), "engines: ", "states reached: 2")
 }
+
+func TestGraphsAndDisturbances(t *testing.T) {
+	s := newShell(t)
+	s.write("edges.txt", "a b\nb c\nc a\nc d\nd e\n")
+	if r := s.result("census run voter --graph edges.txt --by-agent --init random"); r.N != 5 || r.Edges != 5 || r.Graph != "edges.txt by agent" || r.GraphDigest == "" {
+		t.Errorf("got %+v", r)
+	}
+	var summary sweepSummary
+	const line, fault = "census sweep broadcast --n 5 --graph cycle --graph edges.txt --trials 3 --out t.csv", "--disturb=corrupt 2 to uninformed at stop"
+	s.has(s.ok(line, fault), "recovery of broadcast on cycle (corrupt 2")
+	s.decode(s.ok(line+" --json", fault), &summary)
+	if p := summary.Points; len(p) != 2 || p[1].Graph != "edges.txt" || !(0 < *p[1].Recovery.Value && *p[1].Recovery.Value < *p[1].Mean.Value) {
+		t.Errorf("got %+v", summary)
+	}
+	s.write("edges.txt", "a b\nb c\nc d\nd e\n")
+	s.has(s.finish(s.start(line, fault), exitFailure).stderr.String(), "the graph has changed")
+}

@@ -19,7 +19,8 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify PROTOCOL|FILE --n AGENTS",
 		Short: "Check every run of a small population, and give the exact expected time",
 		Example: `  census verify mnrs --n 5
-  census verify my.rules --init A=3,B=2 --want A`,
+  census verify my.rules --init A=3,B=2 --want A
+  census verify dv --n 5 --graph cycle`,
 		Args: needs("one protocol or rule file", 1),
 		RunE: func(cmd *cobra.Command, args []string) error { return verifyAll(cmd, &flags, settings, args[0]) },
 	}
@@ -49,7 +50,7 @@ func verifyAll(cmd *cobra.Command, flags *runFlags, settings verify.Settings, na
 		return errInterrupted
 	}
 	if err != nil {
-		return err
+		return flags.explain(err)
 	}
 	for _, name := range samplingFlags {
 		if cmd.Flags().Changed(name) {

@@ -201,7 +201,9 @@ func (p Plan) setupsAt(protocol countsim.Protocol, n int64) ([]*setup, error) {
 	}
 	blank := describe(start)
 	blank.SweepSeed = p.Seed
-	blank.shared = &details{fingerprint: fingerprint.Of(population, start.Params, protocol.Info().Summary), graphDigest: start.GraphDigest}
+	// The identity is "" for all that release 0.2.0 could run.
+	mark := fingerprint.Of(population, start.Params, protocol.Info().Summary) + population.Identity()
+	blank.shared = &details{fingerprint: mark, graphDigest: start.GraphDigest}
 	if placement := population.Placement(); placement != nil && start.GraphDigest == "" {
 		// What is amiss with this one random graph need not be so with a trial's.
 		start.Warnings = slices.DeleteFunc(start.Warnings, func(text string) bool { return slices.Contains(placement.Graph.Warnings, text) })

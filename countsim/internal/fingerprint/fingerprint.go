@@ -26,7 +26,7 @@ const (
 	newestStates   = 8
 )
 
-// Of hashes the parameters, the start, a given graph, the outputs and a fixed sample of the rule. It goes by
+// Of hashes the parameters, the start, the outputs and a fixed sample of the rule. It goes by
 // the order in which states turn up, so renaming a field changes nothing.
 // It uses the population up.
 func Of(population *spec.Population, params map[string]float64, summary string) string {
@@ -41,8 +41,6 @@ func Of(population *spec.Population, params map[string]float64, summary string) 
 	p := probe{table: population.Table, hash: hash, ranks: map[int32]uint32{}}
 	// The probe may bring together states that never meet in a run. If the rule panics at that, the sample ends there.
 	_ = p.table.Guard(p.explore)
-	// It is "" for all that release 0.2.0 could run.
-	fmt.Fprint(hash, population.Identity())
 	// The letter keeps a spreadsheet from reading 12e34567 as a number.
 	return fmt.Sprintf("p%x", hash.Sum(nil)[:4])
 }

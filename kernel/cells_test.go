@@ -59,6 +59,7 @@ func testTranscripts(t *testing.T, backend string) {
 			for _, step := range strings.Split("\n"+string(text), "\n-- ")[1:] {
 				if step[0] != '[' || strings.HasPrefix(step, "["+strings.TrimPrefix(backend, "CENSUS_BACKEND=")+"]") {
 					replay(t, k, step)
+					checkLinkedQuickly(t, k)
 				}
 			}
 		})
@@ -91,6 +92,18 @@ func replay(t *testing.T, k *kerneltest.Kernel, step string) {
 	for _, part := range parts {
 		if !strings.Contains(got, part) {
 			t.Errorf("%s: %q is not in\n%s", title, part, got)
+		}
+	}
+}
+
+// checkLinkedQuickly fails if the last plugin needed the whole shared library, which only makes a cell slow.
+func checkLinkedQuickly(t *testing.T, k *kerneltest.Kernel) {
+	t.Helper()
+	paths, _ := filepath.Glob(filepath.Join(k.TempDir, "*", "link.cfg"))
+	for _, path := range paths {
+		if config, _ := os.ReadFile(path); !strings.Contains(string(config), "excerpt") {
+			source, _ := os.ReadFile(filepath.Join(filepath.Dir(path), "notebook.go"))
+			t.Errorf("this could not be linked against the excerpt:\n%s", source)
 		}
 	}
 }

@@ -29,12 +29,13 @@ func BenchmarkFirstCell(b *testing.B) {
 	}
 }
 
+// benchmarkCell changes the cell each time, or the go command would find it in its cache.
 func benchmarkCell(b *testing.B, code string) {
 	k := startKernel(b)
 	k.MustRun(code)
 	before := processorSeconds(b, k)
 	for b.Loop() {
-		k.MustRun(code)
+		k.MustRun(fmt.Sprintf("now := %d\n%s", time.Now().UnixNano(), code))
 	}
 	b.ReportMetric((processorSeconds(b, k)-before)/float64(b.N), "build-cpu-s/op")
 }

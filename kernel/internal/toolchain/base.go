@@ -40,7 +40,7 @@ var preloaded = []string{
 type base struct {
 	dir      string
 	portable bool
-	inUse    *flock.Flock // nil if no other kernel shares dir
+	inUse    *flock.Flock
 
 	Shared   []Package // preloaded
 	Stub     Package
@@ -49,12 +49,11 @@ type base struct {
 
 // openBase returns the base for these tools, and builds it if the cache has none.
 func openBase(ctx context.Context, t *tools, portable bool, progress func(string)) (b *base, err error) {
-	b = &base{portable: portable}
-	kind := "plugin"
+	b = &base{dir: t.cachePath("plugin"), portable: portable}
 	if portable {
-		kind = "portable"
+		b.dir = t.cachePath(fmt.Sprint("portable", portableEnv()))
 	}
-	if b.dir, b.inUse, err = t.reserve(ctx, kind, progress); err != nil {
+	if b.inUse, err = reserve(ctx, b.dir); err != nil {
 		return nil, err
 	}
 	if !b.load() {
@@ -68,11 +67,7 @@ func openBase(ctx context.Context, t *tools, portable bool, progress func(string
 	return b, nil
 }
 
-func (b *base) close() {
-	if b.inUse != nil {
-		b.inUse.Close()
-	}
-}
+func (b *base) close() { b.inUse.Close() }
 
 // load reads a finished base, and reports whether all its parts are still there.
 func (b *base) load() bool {
@@ -98,13 +93,11 @@ func (b *base) library() string { return filepath.Join(b.dir, libraryName) }
 
 // buildOnce builds the base unless another kernel does so first.
 func (b *base) buildOnce(ctx context.Context, t *tools, progress func(string)) error {
-	if b.inUse != nil {
-		building := flock.New(b.dir + ".build")
-		if _, err := building.TryLockContext(ctx, 100*time.Millisecond); err != nil {
-			return err
-		}
-		defer building.Close()
+	building := flock.New(b.dir + ".build")
+	if _, err := building.TryLockContext(ctx, 100*time.Millisecond); err != nil {
+		return err
 	}
+	defer building.Close()
 	if b.load() {
 		return nil
 	}

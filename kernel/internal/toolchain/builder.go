@@ -32,6 +32,7 @@ type Builder struct {
 	files    *token.FileSet
 	importer types.Importer
 	built    int
+	excerpt  *excerpt // nil if plugins are linked against the whole library
 }
 
 // NewBuilder returns a builder that works in the empty folder dir.
@@ -42,7 +43,7 @@ func NewBuilder(ctx context.Context, dir string, retry bool, progress func(strin
 	if err != nil {
 		return nil, err
 	}
-	if t.cache, err = cacheDir(); err != nil {
+	if err := t.chooseCache(progress); err != nil {
 		return nil, err
 	}
 	if t.snapshot, err = source.Load(); err != nil {
@@ -54,6 +55,9 @@ func NewBuilder(ctx context.Context, dir string, retry bool, progress func(strin
 	}
 	b := &Builder{tools: t, base: base, dir: dir}
 	b.Forget()
+	if !base.portable {
+		b.excerpt, _ = newExcerpt(base.library(), filepath.Join(dir, "excerpt")) // it only saves time
+	}
 	os.RemoveAll(b.ModuleDir()) // left by a failed attempt
 	if err := os.CopyFS(b.ModuleDir(), os.DirFS(filepath.Join(base.dir, "module"))); err != nil {
 		b.Close()
@@ -76,7 +80,7 @@ func (b *Builder) GoCommand() string { return b.tools.found }
 
 // ModuleEnv returns the settings for a user's go command in [Builder.ModuleDir].
 func (b *Builder) ModuleEnv(path string) []string {
-	return []string{sameGo, "PATH=" + filepath.Dir(b.tools.goCommand) + ":" + path}
+	return append([]string{sameGo, "PATH=" + filepath.Dir(b.tools.goCommand) + ":" + path}, b.tools.env...)
 }
 
 // GoVersion returns the version of the go command in use.
@@ -194,7 +198,7 @@ func (b *Builder) BuildProgram(ctx context.Context, program []byte) (string, err
 	defer os.RemoveAll(filepath.Join(b.ModuleDir(), "cell")) // or a go mod tidy would see it
 	path := filepath.Join(b.dir, b.nextName())
 	// Collecting garbage would take a third of the time.
-	_, err := b.tools.run(ctx, b.ModuleDir(), []string{"CGO_ENABLED=0", "GOGC=400"}, b.tools.goCommand,
+	_, err := b.tools.run(ctx, b.ModuleDir(), append(portableEnv(), "GOGC=400"), b.tools.goCommand,
 		"build", "-buildvcs=false", "-ldflags=-s -w", "-o", path, "./cell")
 	return path, err
 }

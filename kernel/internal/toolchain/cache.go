@@ -20,9 +20,60 @@ import (
 // keptBases is how many bases stay in the cache beside those in use.
 const keptBases = 4
 
-// lockShared is a variable so that a test can be a file system without locks.
-var lockShared = func(ctx context.Context, lock *flock.Flock) error {
-	_, err := lock.TryRLockContext(ctx, 50*time.Millisecond)
+// chooseCache finds the folder for bases. A home folder may have no file locks, as on some clusters.
+// Then a private folder among the temporary files stands in, for Go's own caches too, as the go command needs locks.
+func (t *tools) chooseCache(progress func(string)) error {
+	cache, err := os.UserCacheDir()
+	if t.cache = filepath.Join(cache, "census", "kernel"); err != nil {
+		return err
+	}
+	spare := filepath.Join(os.TempDir(), fmt.Sprint("census-", os.Getuid()))
+	var moved []string
+	if lacksLocks(t.cache) {
+		moved, t.cache = append(moved, t.cache), filepath.Join(spare, "kernel")
+	}
+	if lacksLocks(t.folders.GOCACHE) {
+		moved, t.env = append(moved, t.folders.GOCACHE), append(t.env, "GOCACHE="+filepath.Join(spare, "go-build"))
+	}
+	if lacksLocks(t.folders.GOMODCACHE) {
+		goPath := filepath.Join(spare, "go")
+		moved, t.env = append(moved, t.folders.GOMODCACHE), append(t.env, "GOPATH="+goPath, "GOMODCACHE="+filepath.Join(goPath, "pkg", "mod"))
+	}
+	if moved != nil {
+		if err := makePrivate(spare); err != nil {
+			return fmt.Errorf("%s has no file locks, and %w: set TMPDIR to a folder on a local disk", moved[0], err)
+		}
+		progress("Note: using " + spare + ", as there are no file locks in " + strings.Join(moved, " or "))
+	}
+	return os.MkdirAll(t.cache, 0o755)
+}
+
+// lacksLocks tries a lock on a new file in dir, or in the nearest folder above it that exists.
+// It is a variable so that a test can be such a file system.
+var lacksLocks = func(dir string) bool {
+	probe, err := os.CreateTemp(dir, ".census-lock-")
+	for errors.Is(err, os.ErrNotExist) && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
+		probe, err = os.CreateTemp(dir, ".census-lock-")
+	}
+	if err != nil {
+		return false // whatever uses dir will say what is wrong
+	}
+	defer os.Remove(probe.Name())
+	defer probe.Close()
+	err = syscall.Flock(int(probe.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+	return errors.Is(err, syscall.ENOLCK) || errors.Is(err, errors.ErrUnsupported)
+}
+
+// makePrivate refuses a folder that someone else could have filled, since programs will be run from it.
+func makePrivate(dir string) error {
+	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, os.ErrExist) {
+		return err
+	}
+	info, err := os.Lstat(dir)
+	if err == nil && (!info.IsDir() || info.Mode().Perm() != 0o700 || int(info.Sys().(*syscall.Stat_t).Uid) != os.Getuid()) {
+		err = fmt.Errorf("%s is not a folder of yours alone", dir)
+	}
 	return err
 }
 
@@ -36,33 +87,15 @@ func (t *tools) cachePath(kind string) string {
 // failureNote is the file that says why plugins could not be set up, so that not every kernel tries.
 func (t *tools) failureNote() string { return t.cachePath("plugin") + ".failed" }
 
-// reserve returns the folder for a base, and a lock that keeps it from being pruned. Where the cache has no
-// locks, as on some clusters, neither kernels nor go commands can share it, so the folder is this kernel's own.
-func (t *tools) reserve(ctx context.Context, kind string, progress func(string)) (dir string, inUse *flock.Flock, err error) {
-	if err := os.MkdirAll(t.cache, 0o755); err != nil {
-		return "", nil, err
-	}
-	dir = t.cachePath(kind)
-	inUse = flock.New(dir + ".use")
-	err = lockShared(ctx, inUse)
-	if errors.Is(err, syscall.ENOLCK) || errors.Is(err, errors.ErrUnsupported) {
-		progress("Note: " + t.cache + " has no file locks, so each kernel builds in its own temporary folder. To avoid that, set XDG_CACHE_HOME to a folder on a local disk.")
-		return filepath.Join(t.scratch, kind), nil, nil
-	} else if err != nil {
-		return "", nil, fmt.Errorf("locking %s: %w", inUse.Path(), err)
+// reserve returns a lock that keeps the base in dir from being pruned.
+func reserve(ctx context.Context, dir string) (*flock.Flock, error) {
+	inUse := flock.New(dir + ".use")
+	if _, err := inUse.TryRLockContext(ctx, 50*time.Millisecond); err != nil {
+		return nil, fmt.Errorf("locking %s: %w", inUse.Path(), err)
 	}
 	now := time.Now()
 	_ = os.Chtimes(inUse.Path(), now, now) // only guides prune
-	return dir, inUse, nil
-}
-
-// cacheDir follows XDG_CACHE_HOME on macOS too.
-func cacheDir() (string, error) {
-	cache, err := os.UserCacheDir()
-	if own := os.Getenv("XDG_CACHE_HOME"); filepath.IsAbs(own) {
-		cache, err = own, nil
-	}
-	return filepath.Join(cache, "census", "kernel"), err
+	return inUse, nil
 }
 
 // prune removes the bases of earlier versions of census and Go. Failing to is harmless.

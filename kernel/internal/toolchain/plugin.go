@@ -17,6 +17,7 @@ const (
 	// A plugin's symbols are bound when it is loaded, and reading the library twice would double a cell's time.
 	libraryName = "census.so"
 	decoyName   = "libcensus.so"
+	emptyDecoy  = "/* nothing to link */\n"
 )
 
 // findC checks that the C compiler, which links plugins, is there.
@@ -41,7 +42,7 @@ func (b *base) tryPlugin(ctx context.Context, t *tools) error {
 }
 
 func (b *base) linkWorker(ctx context.Context, t *tools) error {
-	archives, shared := b.importConfig()
+	archives, shared := b.archiveLines(), b.libraryLines(b.library())
 	err := writeFiles(b.dir, map[string][]byte{
 		"worker.go":   fmt.Appendf(nil, "package main\nimport %q\nfunc main() { plugins.Main() }\n", pluginsPackage),
 		"compile.cfg": archives, "link.cfg": archives, "local.map": []byte(localSymbols),
@@ -66,24 +67,32 @@ func (b *base) linkWorker(ctx context.Context, t *tools) error {
 	if err := t.link(ctx, b.dir, "-linkshared", "-o", b.worker(), "worker.a"); err != nil {
 		return err
 	}
-	return writeFiles(b.dir, map[string][]byte{decoyName: []byte("/* nothing to link */\n")})
+	return writeFiles(b.dir, map[string][]byte{decoyName: []byte(emptyDecoy)})
 }
 
-// importConfig returns the lines that locate each archive, and those that send the linker to the library.
-func (b *base) importConfig() (archives, shared []byte) {
+// archiveLines tell the compiler and the linker where each package's archive is.
+func (b *base) archiveLines() (lines []byte) {
 	for _, p := range b.Shared {
-		archives = fmt.Appendf(archives, "packagefile %s=%s\n", p.ImportPath, p.Export)
-		shared = fmt.Appendf(shared, "packageshlib %s=%s\n", p.ImportPath, b.library())
+		lines = fmt.Appendf(lines, "packagefile %s=%s\n", p.ImportPath, p.Export)
 	}
-	return fmt.Appendf(archives, "packagefile %s=%s\n", stubPackage, b.Stub.Export), shared
+	return fmt.Appendf(lines, "packagefile %s=%s\n", stubPackage, b.Stub.Export)
+}
+
+// libraryLines send the linker to the library instead.
+func (b *base) libraryLines(library string) (lines []byte) {
+	for _, p := range b.Shared {
+		lines = fmt.Appendf(lines, "packageshlib %s=%s\n", p.ImportPath, library)
+	}
+	return lines
 }
 
 // BuildPlugin compiles a cell's program, whose imports have been through Import, and returns its plugin.
 func (b *Builder) BuildPlugin(ctx context.Context, program []byte) (string, error) {
 	name := b.nextName()
-	archives, shared := b.base.importConfig()
-	archives = append(archives, "packagefile notebook=notebook.a\n"...)
+	archives := append(b.base.archiveLines(), "packagefile notebook=notebook.a\n"...)
+	linked := []string{filepath.Join(b.dir, "notebook.a"), filepath.Join(b.dir, "plugin.a"), b.base.Stub.Export}
 	for _, p := range b.extra {
+		linked = append(linked, p.Export)
 		archives = fmt.Appendf(archives, "packagefile %s=%s\n", p.ImportPath, p.Export)
 	}
 	err := writeFiles(b.dir, map[string][]byte{
@@ -91,7 +100,7 @@ func (b *Builder) BuildPlugin(ctx context.Context, program []byte) (string, erro
 		// The runtime wants a new package path for each plugin. The last two imports stop
 		// the linker from leaving a library's map empty because only a later cell reads it.
 		"plugin.go":   fmt.Appendf(nil, "package main\nimport (_ %q; _ %q; _ %q; _ %q)\n", "notebook", stubPackage, "plugin", "runtime/cgo"),
-		"compile.cfg": archives, "link.cfg": slices.Concat(archives, shared), "local.map": []byte(localSymbols),
+		"compile.cfg": archives, "local.map": []byte(localSymbols),
 	})
 	if err != nil {
 		return "", err
@@ -102,7 +111,15 @@ func (b *Builder) BuildPlugin(ctx context.Context, program []byte) (string, erro
 	if err := b.tools.compile(ctx, b.dir, "plugin", name); err != nil {
 		return "", err
 	}
-	err = b.tools.link(ctx, b.dir, "-buildmode=plugin", "-linkshared", "-pluginpath", name, "-o", name+".so", "plugin.a")
+	linkWith := func(library string) error {
+		if err := writeFiles(b.dir, map[string][]byte{"link.cfg": slices.Concat(archives, b.base.libraryLines(library))}); err != nil {
+			return err
+		}
+		return b.tools.link(ctx, b.dir, "-buildmode=plugin", "-linkshared", "-pluginpath", name, "-o", name+".so", "plugin.a")
+	}
+	if b.excerpt == nil || b.excerpt.cutTo(linked) != nil || linkWith(b.excerpt.path) != nil {
+		err = linkWith(b.base.library())
+	}
 	return filepath.Join(b.dir, name+".so"), err
 }
 

@@ -12,6 +12,7 @@ package toolchain
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -21,6 +22,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -37,10 +40,12 @@ const sameGo = "GOTOOLCHAIN=local"
 
 // tools is one Go installation.
 type tools struct {
-	found     string // the go command on PATH
-	goCommand string // the one that it switches to, or else the same
-	scratch   string // for the tools' temporary files
-	cache     string // for bases
+	found     string   // the go command on PATH
+	goCommand string   // the one that it switches to, or else the same
+	scratch   string   // for the tools' temporary files
+	cache     string   // for bases
+	env       []string // moves the folders of the go command, if they have no locks
+	folders   struct{ GOCACHE, GOMODCACHE string }
 	snapshot  *source.Snapshot
 	settings  struct {
 		GOVERSION, GOROOT, GOTOOLDIR, GOARCH, GOAMD64, GOARM64, GOEXPERIMENT, GOFIPS140, CC string
@@ -64,7 +69,7 @@ func findTools(ctx context.Context, scratch string) (*tools, error) {
 	}
 	out, err := t.run(ctx, scratch, []string{"GOTOOLCHAIN=" + os.Getenv("GOTOOLCHAIN")}, t.goCommand, "env", "-json")
 	if err == nil {
-		err = json.Unmarshal(out, &t.settings)
+		err = cmp.Or(json.Unmarshal(out, &t.settings), json.Unmarshal(out, &t.folders))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s does not work: %s\n%w", t.goCommand, getGo, err)
@@ -93,7 +98,7 @@ func (t *tools) run(ctx context.Context, dir string, env []string, name string, 
 	// The user's GOFLAGS could make cells disagree with the shared library.
 	cmd.Env = append(cmd.Environ(), "CGO_ENABLED=1", "GOFLAGS=-mod=mod", "GOWORK=off", "GO111MODULE=on", "GOOS=", "GOARCH=",
 		sameGo, "TMPDIR="+t.scratch, "GOTMPDIR="+t.scratch)
-	cmd.Env = append(cmd.Env, env...)
+	cmd.Env = slices.Concat(cmd.Env, t.env, env)
 	if err := cmd.Run(); err != nil && !errors.Is(err, exec.ErrWaitDelay) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -116,11 +121,18 @@ type Package struct {
 	Error      *struct{ Err string } `json:",omitempty"`
 }
 
+// portableEnv trims paths only if census's own build did, so that what go install compiled serves again.
+func portableEnv() []string {
+	info, ok := debug.ReadBuildInfo()
+	trimmed := ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-trimpath", Value: "true"})
+	return []string{"CGO_ENABLED=0", fmt.Sprint("GOFLAGS=-mod=mod -trimpath=", trimmed)}
+}
+
 // list compiles the packages and their dependencies, fetching missing modules. Unless portable, they are for dynamic linking.
 func (t *tools) list(ctx context.Context, module string, portable bool, env []string, paths ...string) ([]Package, error) {
 	args := []string{"list", "-e", "-buildvcs=false", "-export", "-deps", "-json=ImportPath,Name,Dir,Export,BuildID,Error"}
 	if portable {
-		env = append(env, "CGO_ENABLED=0") // and without -trimpath, so that what go install compiled serves again
+		env = append(env, portableEnv()...)
 	} else {
 		args = append(args, "-trimpath", "-buildmode=plugin", "-linkshared")
 	}

@@ -26,12 +26,20 @@ func (c *checked) findConversions(file *ast.File) {
 			if slice, ok := t.Underlying().(*types.Slice); ok && call.Ellipsis.IsValid() {
 				t, convert = slice.Elem(), "Floats"
 			}
-			basic, ok := t.Underlying().(*types.Basic)
-			if ok && basic.Info()&(types.IsInteger|types.IsFloat) != 0 && basic.Info()&types.IsUntyped == 0 && t != types.Typ[types.Float64] {
+			if isOtherNumber(t) {
 				c.conversions[arg] = convert
 			}
 		}
 	}
+}
+
+// isOtherNumber leaves it to the compiler to check that a type parameter stands for numbers.
+func isOtherNumber(t types.Type) bool {
+	if _, generic := t.(*types.TypeParam); generic {
+		return true
+	}
+	basic, ok := t.Underlying().(*types.Basic)
+	return ok && basic.Info()&(types.IsInteger|types.IsFloat) != 0 && basic.Info()&types.IsUntyped == 0 && t != types.Typ[types.Float64]
 }
 
 // isConverted reports whether err is about the type of such an argument.

@@ -158,6 +158,9 @@ func (p *Program) assemble(j *journal, first, last int, entry string, stored fun
 		for i, k := range u.kept {
 			if at := u.from + i; u.again {
 				b[at] = fmt.Sprintf("%s.Again(\"%d-%d\", %q, %t);%s;", cellHandle, u.chunk.number, at, k.Dir, k.Stopped, u.chunk.statements[at])
+				for _, place := range slices.Sorted(maps.Keys(k.Digests)) {
+					b[at] += fmt.Sprintf("%s.Compare(%q, %q, %d);", cellHandle, place, j.homes[place].name, k.Digests[place])
+				}
 			}
 		}
 		for _, file := range []struct {

@@ -29,17 +29,11 @@ var (
 	}
 )
 
-// isOpaque reports whether a struct has private fields that may stand for something outside it, such as a file.
-func isOpaque(t reflect.Type) bool {
+// isReadable reports whether the private fields of a package are mere data. Those of others may stand for a file, say.
+// An exported field has no package.
+func isReadable(pkgPath string) bool {
 	const countsim = "github.com/census/census/countsim/"
-	for field := range t.Fields() {
-		switch strings.TrimPrefix(field.PkgPath, countsim) {
-		case "", "main", "notebook", "math/big", "sweep", "internal/trialfile", "chart", "verify":
-		default:
-			return true
-		}
-	}
-	return false
+	return slices.Contains([]string{"", "main", "notebook", "math/big", "sweep", "internal/trialfile", "chart", "verify"}, strings.TrimPrefix(pkgPath, countsim))
 }
 
 // A nature is what is worth working out only once about a type.
@@ -56,8 +50,11 @@ func natureOf(t reflect.Type) nature {
 	case reflect.Array:
 		n.onlyBytes = natureOf(t.Elem()).onlyBytes
 	case reflect.Struct:
-		n.onlyBytes = !slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return !natureOf(f.Type).onlyBytes })
-		n.opaque = isOpaque(t)
+		n.onlyBytes = true
+		for field := range t.Fields() {
+			n.onlyBytes = n.onlyBytes && natureOf(field.Type).onlyBytes
+			n.opaque = n.opaque || !isReadable(field.PkgPath)
+		}
 	}
 	natures.Store(t, n)
 	return n

@@ -58,6 +58,9 @@ type Kept struct {
 
 	Flat, Linked []string // the variables in each file
 	Entangled    bool     // those in Linked do share memory
+
+	// Digests are of the variables that could not be stored, to tell whether running it again gives the same.
+	Digests map[string]uint64
 }
 
 // An Answer says that a Display is out, so that later prints cannot overtake it, or gives the program that was wanted.

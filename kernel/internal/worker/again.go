@@ -12,6 +12,8 @@ import (
 	"reflect"
 	"runtime"
 	"runtime/debug"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -37,6 +39,7 @@ type past struct {
 	ctx       context.Context
 	statement string
 	calls     map[string]int // how often Store has been asked, by statement and call
+	changed   []string       // the variables that came out differently
 	reveal    func()         // ends the hiding of output
 }
 
@@ -67,6 +70,13 @@ func (c *Cell) Load(data []byte, names ...string) {
 	Must(0, stash.Decode(data, variables))
 }
 
+// Compare follows a statement that has run again, and notes a variable that has not come out as it did at first.
+func (c *Cell) Compare(place, name string, digest uint64) {
+	if variable, ok := shared.Load(place); ok && stash.Digest(variable) != digest && !slices.Contains(c.past.changed, name) {
+		c.past.changed = append(c.past.changed, name)
+	}
+}
+
 // Stored returns the content of a file of stored values.
 func (c *Cell) Stored(name string) []byte {
 	return Must(os.ReadFile(filepath.Join(c.keeper.command.Values, name)))
@@ -77,6 +87,10 @@ func (c *Cell) Begin() {
 	if c.past.reveal != nil {
 		c.past.reveal()
 		Must(0, os.Chdir(c.keeper.dir))
+	}
+	if len(c.past.changed) > 0 {
+		fmt.Fprintf(os.Stderr, "Warning: making %s again gave another value than at first. The portable backend runs a statement again if it "+
+			"cannot store its values, so give that statement a fixed seed and inputs that do not change.\n", strings.Join(c.past.changed, " and "))
 	}
 	c.keeper.goroutines = runtime.NumGoroutine()
 	c.loaded.Store(true)

@@ -115,11 +115,15 @@ func (k *keeper) store(kept *wire.Kept, step string) {
 		data, entangled, ok := stash.Encode(variables, k.command.MostBytes)
 		dir := filepath.Join(k.command.Values, step)
 		if !ok || os.MkdirAll(dir, 0o700) != nil || os.WriteFile(filepath.Join(dir, file), data, 0o600) != nil {
+			for i, name := range names {
+				kept.Digests[name] = stash.Digest(variables[i])
+			}
 			return nil
 		}
 		kept.Entangled = entangled
 		return names
 	}
+	kept.Digests = map[string]uint64{}
 	kept.Flat = write(wire.FlatFile, k.open.Flat)
 	kept.Linked = write(wire.LinkedFile, k.open.Linked)
 	k.open = nil

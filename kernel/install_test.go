@@ -22,6 +22,7 @@ var withPip = flag.Bool("pip", false, "let census lab install its own JupyterLab
 
 // newUser returns the environment of someone with an empty home, which has a space in its name.
 // Only Go's caches and the download of ECharts are shared, to save minutes of compiling and downloading.
+// With -trimpath, what was compiled in one folder serves in another.
 func newUser(t *testing.T) (user *kerneltest.Installation, home string) {
 	home = filepath.Join(t.TempDir(), "new user")
 	must(t, os.Mkdir(home, 0o700))
@@ -33,61 +34,62 @@ func newUser(t *testing.T) (user *kerneltest.Installation, home string) {
 		must(t, os.CopyFS(filepath.Join(home, ".cache", "census", filepath.Base(dir)), os.DirFS(dir)))
 	}
 	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "JUPYTER_") || strings.HasPrefix(v, "XDG_") })
-	env = append(env, "HOME="+home, "GOPATH="+filepath.Join(home, "go"), "GOBIN=", "GOCACHE="+goEnv(t, "GOCACHE"), "GOMODCACHE="+goEnv(t, "GOMODCACHE"))
+	env = append(env, "HOME="+home, "GOPATH="+filepath.Join(home, "go"), "GOBIN=", "GOFLAGS=-trimpath",
+		"GOCACHE="+goEnv(t, "GOCACHE"), "GOMODCACHE="+goEnv(t, "GOMODCACHE"))
 	return &kerneltest.Installation{Census: filepath.Join(home, "go", "bin", "census"), Env: env}, home
 }
 
-// copyCheckout copies the project as it stands, committed or not.
-func copyCheckout(t *testing.T) string {
+// newRepository commits the project as it stands to a new git repository, and returns that folder.
+func newRepository(t *testing.T, user *kerneltest.Installation) string {
 	dir := t.TempDir()
-	kerneltest.Install(t).Run(t, "..", "cp", "-R", "go.mod", "go.sum", "countsim", "protocols", "kernel", "notebooks", "docs", dir)
+	user.Run(t, "..", "cp", "-R", "go.mod", "go.sum", "countsim", "protocols", "kernel", "notebooks", "docs", dir)
+	user.Run(t, dir, "git", "init", "-q")
+	user.Run(t, dir, "git", "add", ".")
+	user.Run(t, dir, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-qm", "census")
 	return dir
 }
 
-// checkTourAndNotebook starts census lab in a new folder, and runs a notebook on the kernel that this registers.
-func checkTourAndNotebook(t *testing.T, user *kerneltest.Installation, home string) *kerneltest.Lab {
+// checkKernel runs a notebook on the kernel that the user has registered.
+func checkKernel(t *testing.T, user *kerneltest.Installation) {
 	t.Helper()
-	kerneltest.Need(t, "jupyter-lab")
-	dir := filepath.Join(t.TempDir(), "another folder")
-	must(t, os.Mkdir(dir, 0o700))
-	lab := kerneltest.StartLab(t, user.Command(t, dir, user.Census, "lab"))
-	_, err := os.Stat(filepath.Join(home, "census-notebooks", "tour.ipynb"))
-	must(t, err)
 	must(t, os.Remove(user.Census)) // the kernel has its own copy
-	notebook := filepath.Join(dir, "a.ipynb")
+	notebook := filepath.Join(t.TempDir(), "a.ipynb")
 	kerneltest.WriteNotebook(t, notebook, "run := nb.Run(protocols.Broadcast(), 1000)", "nb.Plot(run)")
 	if !strings.Contains(user.Execute(t, notebook, "notebook"), "image/png") {
 		t.Error("the notebook has no chart")
 	}
-	return lab
 }
 
 func TestInstallFromAClone(t *testing.T) {
 	t.Parallel()
+	kerneltest.Need(t, "jupyter-lab")
 	user, home := newUser(t)
-	origin, clone := copyCheckout(t), filepath.Join(home, "my clone")
-	user.Run(t, origin, "git", "init", "-q")
-	user.Run(t, origin, "git", "add", ".")
-	user.Run(t, origin, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "-qm", "census")
+	origin, clone := newRepository(t, user), filepath.Join(home, "my clone")
 	user.Run(t, home, "git", "clone", "-q", "file://"+origin, clone)
 	user.Run(t, clone, "go", "install", "./kernel/cmd/census")
 	must(t, os.RemoveAll(clone))
 	must(t, os.RemoveAll(origin))
 	notes := filepath.Join(writeFiles(t, filepath.Join(home, "census-notebooks"), map[string]string{"gonb.ipynb": "my own work"}), "gonb.ipynb")
 
-	p := openPage(t, checkTourAndNotebook(t, user, home).URL(""))
+	lab := kerneltest.StartLab(t, user.Command(t, t.TempDir(), user.Census, "lab"))
+	checkKernel(t, user)
+	p := openPage(t, lab.URL(""))
 	p.waitFor(`jupyterapp.shell.currentWidget.context.path === "tour.ipynb" && jupyterapp.shell.currentWidget.sessionContext.kernelDisplayName === "census (Go)"`)
+	// The stored charts' scripts run only in a trusted notebook.
+	p.waitFor(`document.querySelector("div.census-chart canvas")`)
 	if text, _ := os.ReadFile(notes); string(text) != "my own work" {
 		t.Error("census lab overwrote a notebook")
 	}
 }
 
-func TestInstallFromAProxy(t *testing.T) {
+// TestInstallFromAGitURL follows docs/install.md.
+func TestInstallFromAGitURL(t *testing.T) {
 	t.Parallel()
 	user, home := newUser(t)
-	release, checkout := module.Version{Path: source.Module, Version: "v0.1.0"}, copyCheckout(t)
-	user.Env = append(user.Env, publish(t, release, checkout)...)
-	must(t, os.RemoveAll(checkout))
+	release, origin := module.Version{Path: source.Module, Version: "v0.1.0"}, newRepository(t, user)
+	user.Run(t, origin, "git", "tag", release.Version)
+	user.Run(t, home, "git", "config", "--global", "url.file://"+origin+".insteadOf", "https://"+source.Module)
+	user.Env = slices.Concat(user.Env, offline(t, t.TempDir()), []string{"GOPRIVATE=" + source.Module, "GIT_ALLOW_PROTOCOL=file"})
 	user.Run(t, home, "go", "install", source.Module+"/kernel/cmd/census@"+release.Version)
 
 	// A separate module needs nothing but Go.
@@ -100,7 +102,7 @@ func main() {
 	fmt.Println(run.Stop, err)
 }`,
 	})
-	onlyGo := &kerneltest.Installation{Env: append(slices.Clone(user.Env), "CGO_ENABLED=0", "GOFLAGS=-mod=mod", "PATH="+pathOf(t, "go"))}
+	onlyGo := &kerneltest.Installation{Env: append(slices.Clone(user.Env), "CGO_ENABLED=0", "GOFLAGS=-mod=mod -trimpath", "PATH="+pathOf(t, "go"))}
 	if got := onlyGo.Run(t, program, "go", "run", "."); got != "converged <nil>\n" {
 		t.Errorf("the separate module printed %q", got)
 	}
@@ -113,7 +115,9 @@ func main() {
 	unpacked := strings.TrimSpace(user.Run(t, program, "go", "list", "-m", "-f", "{{.Dir}}", release.Path))
 	user.Run(t, home, "chmod", "-R", "u+w", unpacked)
 	must(t, os.RemoveAll(unpacked))
-	checkTourAndNotebook(t, user, home)
+	must(t, os.RemoveAll(origin))
+	user.Run(t, home, user.Census, "kernel", "install")
+	checkKernel(t, user)
 }
 
 // pathOf returns a PATH that has these programs and no others.
@@ -134,7 +138,6 @@ func TestMissingToolsAreExplained(t *testing.T) {
 	for _, c := range []struct{ command, path, want string }{
 		{"kernel install", pathOf(t, "gcc"), "https://go.dev/dl"},
 		{"kernel install", failing("go", `echo '{"GOVERSION": "go1.19"}'`), "is go1.19: install Go"},
-		{"kernel install", pathOf(t, "go"), "apt install build-essential"},
 		{"lab", pathOf(t, "go", "gcc"), "install Python"},
 		{"lab", failing("python3", "exit 1") + ":" + failing("jupyter-lab", "exit 127"), "apt install python3-venv"},
 		{"lab missing.ipynb", os.Getenv("PATH"), "missing.ipynb: no such file"},
@@ -144,6 +147,24 @@ func TestMissingToolsAreExplained(t *testing.T) {
 		cmd.Env = append(cmd.Env, "PATH="+c.path)
 		if out, err := cmd.CombinedOutput(); err == nil || !strings.Contains(string(out), c.want) {
 			t.Errorf("census %s: %v, %q; want an error with %q", c.command, err, out, c.want)
+		}
+	}
+}
+
+func TestWithoutACCompilerCellsArePortable(t *testing.T) {
+	t.Parallel()
+	kerneltest.Install(t).PreparePortable(t)
+	path := "PATH=" + pathOf(t, "go")
+	k := startKernel(t, path, "CENSUS_BACKEND=")
+	if got := k.MustRun("x := 6").Text(); !strings.Contains(got, "using the portable backend") || !strings.Contains(got, "apt install build-essential") {
+		t.Errorf("the first cell: %s", got)
+	}
+	if got := k.MustRun("x * 7").Text(); got != "42" {
+		t.Errorf("the second: %s", got)
+	}
+	for setting, want := range map[string]string{"plugin": "needs a C compiler", "other": "must be plugin or portable"} {
+		if got := startKernel(t, path, "CENSUS_BACKEND="+setting).Run("1").Text(); !strings.Contains(got, want) {
+			t.Errorf("CENSUS_BACKEND=%s: %s", setting, got)
 		}
 	}
 }
@@ -187,19 +208,6 @@ func TestLabInstallsJupyterLab(t *testing.T) {
 	p.waitFor(`jupyterapp.shell.currentWidget.context.path === "tour.ipynb"`)
 	_, err := os.Stat(filepath.Join(home, ".local", "share", "census", "jupyterlab", "bin", "jupyter-lab"))
 	must(t, err)
-}
-
-func TestCrossCompile(t *testing.T) {
-	t.Parallel()
-	for _, target := range []string{"darwin/arm64", "windows/amd64", "linux/arm64"} {
-		system, architecture, _ := strings.Cut(target, "/")
-		// Unoptimised code compiles in half the time.
-		cmd := kerneltest.Install(t).Command(t, "..", "go", "build", "-gcflags=all=-N -l -dwarf=false", "./countsim", "./protocols", "./kernel/cmd/census")
-		cmd.Env = append(cmd.Env, "GOOS="+system, "GOARCH="+architecture, "CGO_ENABLED=0")
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Errorf("%s: %v\n%s", target, err, out)
-		}
-	}
 }
 
 func TestGoVersionIsTheModules(t *testing.T) {

@@ -19,9 +19,10 @@ func interrupt(t *testing.T, k *kerneltest.Kernel, code string) kerneltest.Respo
 	return k.Wait(id)
 }
 
-func TestInterruptKeepsValues(t *testing.T) {
-	t.Parallel()
-	k := startKernel(t)
+func TestInterruptKeepsValues(t *testing.T) { onBothBackends(t, testInterruptKeepsValues) }
+
+func testInterruptKeepsValues(t *testing.T, backend string) {
+	k := startKernel(t, backend)
 	k.MustRun("kept := 1\nwake := make(chan int)\nfunc spin() { fmt.Println(\"started\"); for {} }")
 	for _, code := range []string{
 		`fmt.Println("started"); for {}`,
@@ -37,7 +38,11 @@ func TestInterruptKeepsValues(t *testing.T) {
 		}
 	}
 	// The cell that was left behind does not go on when it wakes.
-	if got := k.MustRun("wake <- 3; time.Sleep(50 * time.Millisecond); kept").Text(); got != "1" {
+	after := "wake <- 3; time.Sleep(50 * time.Millisecond); kept"
+	if backend == portable { // it has ended with its process
+		after = "kept"
+	}
+	if got := k.MustRun(after).Text(); got != "1" {
 		t.Errorf("kept = %s", got)
 	}
 	if got := k.MustRun("before := ticks; time.Sleep(1100 * time.Millisecond); ticks - before").Text(); got != "0" {
@@ -52,9 +57,10 @@ func TestInterruptKeepsValues(t *testing.T) {
 	}
 }
 
-func TestInterruptKeepsAPartialRun(t *testing.T) {
-	t.Parallel()
-	k := startKernel(t)
+func TestInterruptKeepsAPartialRun(t *testing.T) { onBothBackends(t, testInterruptKeepsAPartialRun) }
+
+func testInterruptKeepsAPartialRun(t *testing.T, backend string) {
+	k := startKernel(t, backend)
 	id := k.Begin("run := nb.Run(protocols.BCERMajority(), 1e7)")
 	kerneltest.Eventually(t, "progress", func() bool { r := k.SoFar(id); return len(r.Outputs) > 1 || r.Reply.Type != "" })
 	k.Send("control", "interrupt_request", object{})
@@ -66,12 +72,17 @@ func TestInterruptKeepsAPartialRun(t *testing.T) {
 	}
 }
 
-func TestWorkerIsReplaced(t *testing.T) {
-	t.Parallel()
-	k := startKernel(t, "CENSUS_WORKER_MB=300")
+func TestWorkerIsReplaced(t *testing.T) { onBothBackends(t, testWorkerIsReplaced) }
+
+func testWorkerIsReplaced(t *testing.T, backend string) {
+	k := startKernel(t, backend, "CENSUS_WORKER_MB=300")
 	const fib = "func fib(n int) int { if n < 2 { return n }; return fib(n-1) + fib(n-2) }\n"
 	k.MustRun(fib + "precious := 1")
-	if got := interrupt(t, k, `fmt.Println("started"); fib(200)`).Text(); !strings.Contains(got, "did not stop") || !strings.Contains(got, "lost: precious.") {
+	cost := "lost: precious."
+	if backend == portable {
+		cost = "All is kept"
+	}
+	if got := interrupt(t, k, `fmt.Println("started"); fib(200)`).Text(); !strings.Contains(got, "did not stop") || !strings.Contains(got, cost) {
 		t.Errorf("a cell that will not stop: %s", got)
 	}
 	// It takes 600 MB at most, so that a broken limit cannot harm the machine.
@@ -104,14 +115,15 @@ func processesOf(dir string) (found []string) {
 	return found
 }
 
-func TestNothingOutlivesTheKernel(t *testing.T) {
-	t.Parallel()
+func TestNothingOutlivesTheKernel(t *testing.T) { onBothBackends(t, testNothingOutlivesTheKernel) }
+
+func testNothingOutlivesTheKernel(t *testing.T, backend string) {
 	for name, end := range map[string]func(*kerneltest.Kernel){
 		"shutdown": func(k *kerneltest.Kernel) { k.Send("control", "shutdown_request", object{}) },
 		"SIGKILL":  func(k *kerneltest.Kernel) { _ = k.Process.Signal(syscall.SIGKILL) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			k := startKernel(t)
+			k := startKernel(t, backend)
 			begin(t, k, "!sleep 1000 &\nexec.Command(\"sleep\", \"1000\").Start()\nfmt.Println(\"started\")\nfor {}")
 			if files, _ := os.ReadDir(k.TempDir); len(processesOf(k.Dir)) < 4 || len(files) == 0 {
 				t.Fatalf("expected a kernel, a worker, two sleeps and a folder: %v, %v", processesOf(k.Dir), files)

@@ -36,12 +36,9 @@ func goEnv(t testing.TB, name string) string {
 	return strings.TrimSpace(kerneltest.Install(t).Run(t, ".", "go", "env", name))
 }
 
-// publish serves the module in dir from a file proxy, beside census's dependencies,
-// and returns the environment of a go command that uses that proxy alone, with an empty module cache.
+// publish serves the module in dir from a file proxy, and returns the environment that [offline] gives for it.
 func publish(t *testing.T, m module.Version, dir string) []string {
 	t.Helper()
-	// The proxy for the dependencies is this machine's module cache, once that has the whole module graph.
-	kerneltest.Install(t).Run(t, "..", "go", "mod", "graph")
 	proxy := t.TempDir()
 	goMod, err := os.ReadFile(filepath.Join(dir, "go.mod"))
 	must(t, err)
@@ -51,6 +48,14 @@ func publish(t *testing.T, m module.Version, dir string) []string {
 		"list": m.Version + "\n", m.Version + ".info": `{"Version":"` + m.Version + `"}`,
 		m.Version + ".mod": string(goMod), m.Version + ".zip": archive.String(),
 	})
+	return offline(t, proxy)
+}
+
+// offline returns the environment of a go command with an empty module cache, which has only this file proxy and census's dependencies.
+func offline(t *testing.T, proxy string) []string {
+	t.Helper()
+	// The proxy for the dependencies is this machine's module cache, once that has the whole module graph.
+	kerneltest.Install(t).Run(t, "..", "go", "mod", "graph")
 	fileURL := func(path string) string { return (&url.URL{Scheme: "file", Path: path}).String() }
 	cache := t.TempDir()
 	t.Cleanup(func() { kerneltest.Install(t).Run(t, ".", "chmod", "-R", "u+w", cache) })
@@ -60,8 +65,9 @@ func publish(t *testing.T, m module.Version, dir string) []string {
 	}
 }
 
-func TestOtherModules(t *testing.T) {
-	t.Parallel()
+func TestOtherModules(t *testing.T) { onBothBackends(t, testOtherModules) }
+
+func testOtherModules(t *testing.T, backend string) {
 	counter := writeFiles(t, t.TempDir(), map[string]string{
 		"go.mod": "module example.com/go-counter\ngo 1.22\n",
 		"c.go": `package counter
@@ -71,10 +77,16 @@ var Squares = map[int]int{0: 0, 1: 1, 2: 4, 3: 9, 4: 16, 5: 25, 6: 36, 7: 49, 8:
 func init() { made = 10 }
 func New[T any](v T) *Box[T] { made++; return &Box[T]{v, made} }`,
 	})
-	k := startKernel(t, publish(t, module.Version{Path: "example.com/go-counter", Version: "v1.0.0"}, counter)...)
+	k := startKernel(t, append(publish(t, module.Version{Path: "example.com/go-counter", Version: "v1.0.0"}, counter), backend, "GOTOOLCHAIN=auto")...)
 	k.MustRun("import \"example.com/go-counter\"\ntype secret struct{ n int }\nfirst := counter.New(secret{5})")
 	if got := k.MustRun("fmt.Println(first.Value.n, first.Serial, counter.New(0).Serial, counter.Squares[9])").Text(); got != "5 11 12 81" {
 		t.Errorf("a fetched module, across cells: %s", got)
+	}
+
+	// The go command would switch to a Go whose compiled code fits nothing else in the notebook.
+	newer := writeFiles(t, t.TempDir(), map[string]string{"go.mod": "module example.com/newer\ngo 1.99\n", "n.go": "package newer"})
+	if got := k.Run("!*go mod edit -replace=example.com/newer=" + newer + "\nimport _ \"example.com/newer\"").Text(); !strings.Contains(got, "stays with one Go") {
+		t.Errorf("a module for a later Go: %s", got)
 	}
 
 	local := map[string]string{"go.mod": "module example.com/mine\ngo 1.22\n", "m.go": "package mine\nconst Edition = 1"}

@@ -25,8 +25,9 @@ var (
 
 // TestNotebooks runs every shipped notebook in a copy of its folder. To stay quick here,
 // a notebook sets a large size in a line of its own, which this test makes 1e4.
-func TestNotebooks(t *testing.T) {
-	t.Parallel()
+func TestNotebooks(t *testing.T) { onBothBackends(t, testNotebooks) }
+
+func testNotebooks(t *testing.T, backend string) {
 	names, err := fs.Glob(notebooks.Files, "*.ipynb")
 	must(t, err)
 	if !slices.Contains(names, "tour.ipynb") {
@@ -54,8 +55,11 @@ func TestNotebooks(t *testing.T) {
 			must(t, os.CopyFS(dir, notebooks.Files))
 			path := filepath.Join(dir, name)
 			must(t, os.WriteFile(path, largeSize.ReplaceAll(stored, []byte("${1}1e4")), 0o600))
-			got := chartsByCell(t, []byte(kerneltest.Install(t).Execute(t, path, "notebook")))
-			if !slices.Equal(got, want) {
+			executed := kerneltest.Install(t).With(backend).Execute(t, path, "notebook")
+			if strings.Contains(executed, "gave another value") {
+				t.Error("a value changed from one cell to another")
+			}
+			if got := chartsByCell(t, []byte(executed)); !slices.Equal(got, want) {
 				t.Errorf("its code cells draw %v charts, but are stored with %v", got, want)
 			}
 		})

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/go-zeromq/zmq4"
 	"github.com/go-zeromq/zmq4/security/null"
@@ -90,6 +91,31 @@ func TestRequestsAreAnsweredWhileACellRuns(t *testing.T) {
 		t.Errorf("shutdown: %+v", reply)
 	}
 	<-k.Exited
+}
+
+func TestCellsSentBehindAFailureAreAborted(t *testing.T) {
+	t.Parallel()
+	k := startKernel(t)
+	k.MustRun("!true")
+	for range 10 {
+		// A syntax error fails before the next request has been sent.
+		failing := k.Begin("if {")
+		var behind []string
+		for range 3 {
+			time.Sleep(5 * time.Millisecond)
+			behind = append(behind, k.Begin("!echo ran"))
+		}
+		k.Wait(failing)
+		for _, id := range behind {
+			if r := k.Wait(id); r.Reply.Content["status"] != "aborted" || r.Text() != "" {
+				t.Fatalf("a cell behind the failure: %+v", r)
+			}
+		}
+	}
+	k.Run("if {")
+	k.MustRun("!echo sent in answer to the failure")
+	k.Send("shell", "execute_request", object{"code": "if {", "stop_on_error": false})
+	k.MustRun("!echo sent behind a cell that may fail")
 }
 
 func TestBadMessagesAreDropped(t *testing.T) {

@@ -69,10 +69,10 @@ func batchWork(t *table.Table, shape Shape, pairs float64) (bulk, explicit float
 	n, states := float64(t.N), float64(shape.States)
 	tau := 2 * pairs / n
 	paths := float64(pairs * tau)
-	bulk = 900 + float64(3*states) + dealCost(states, n, 2*pairs, false) + matchingCost(t, shape, pairs, false)
-	bulk += float64(min(paths, 1) * (dealCost(states, n, paths, false) + float64(2*matchingCost(t, shape, paths, false))))
+	bulk = 900 + float64(3*states) + dealCost(states, 2*pairs, false) + matchingCost(t, shape, pairs, false)
+	bulk += float64(min(paths, 1) * (dealCost(states, paths, false) + float64(2*matchingCost(t, shape, paths, false))))
 
-	edge := 25 + float64(3*portable.Log2(states)) + uncachedCost(t)
+	edge := 22 + portable.Log2(states) + uncachedCost(t)
 	if shape.Views > 400 {
 		edge += 50 // the cells no longer fit the processor's cache
 	}

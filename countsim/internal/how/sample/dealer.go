@@ -8,10 +8,6 @@ import (
 const (
 	// shortVector is the length up to which one hypergeometric draw per entry beats anything cleverer.
 	shortVector = 16
-	// An exact deal may take this many thinnings, each light enough to be exact.
-	mostThinnings = 8
-	// tossUpTo is the mean count up to which tossing coins beats a hypergeometric draw per entry.
-	tossUpTo = 2000
 	// An approximate deal is put right evenly if it misses its size by less than one part in this.
 	evenlyWithin = 128
 )
@@ -27,6 +23,8 @@ type Dealer struct {
 	Approximate bool
 	urn         Urn
 	more        []int64
+	tries       []try
+	words       []uint64
 }
 
 // NewDealer returns a dealer that draws from s.
@@ -105,20 +103,13 @@ func (d *Dealer) dealAbout(counts []int64, total, size int64, hand []int64) int6
 	}
 	if len(counts) > shortVector {
 		share, miss := float64(size)/float64(total), float64(size-total/2)
-		if d.Approximate {
-			if miss*miss < float64(total) {
-				share = 0.5 // much the quickest, and the miss is only two standard deviations
-			}
-			return d.Thin(counts, share, hand)
+		if !d.Approximate {
+			return d.thinExactly(counts, share, hand)
 		}
-		most := slices.Max(counts)
-		exact := (exactMeansBelow - 0.01) / float64(most)
-		if share > 2*exact && total+8*most <= tossUpTo*int64(len(counts)) {
-			return d.Toss(counts, uint64(share*0x1p63)<<1, hand)
+		if miss*miss < float64(total) {
+			share = 0.5 // much the quickest, and the miss is only two standard deviations
 		}
-		if share <= mostThinnings*exact {
-			return d.Thin(counts, min(share, exact), hand)
-		}
+		return d.Thin(counts, share, hand)
 	}
 	left := size
 	for i, count := range counts {

@@ -20,19 +20,26 @@ func (s *Source) Binomial(n int64, p float64) int64 {
 	case p > 0.5:
 		return n - s.Binomial(n, 1-p)
 	}
-	trials, odds := float64(n), p/(1-p)
+	trials := float64(n)
 	mean := float64(trials * p)
 	if mean >= searchBelow {
-		mode := math.Floor((trials + 1) * p)
-		law := peak{a: mode, d: absent, b: trials - mode, c: absent, odds: odds, mean: mean, variance: mean * (1 - p)}
+		var law peak
+		law.setBinomial(trials, p)
 		return law.draw(s)
 	}
 	u := s.Float64()
 	if u < 1-mean {
 		return 0
 	}
-	law := peak{d: absent, b: trials, c: absent, odds: odds}
+	law := peak{d: absent, b: trials, c: absent, odds: p / (1 - p)}
 	return law.search(s, u, portable.Exp(trials*portable.Log1p(-p)))
+}
+
+// setBinomial works in place, as copying a peak costs as much as a try.
+func (p *peak) setBinomial(trials, chance float64) {
+	mode, mean := math.Floor((trials+1)*chance), float64(trials*chance)
+	p.a, p.d, p.b, p.c = mode, absent, trials-mode, absent
+	p.odds, p.mean, p.variance = chance/(1-chance), mean, mean*(1-chance)
 }
 
 // Hypergeometric returns how many good items are among draws items taken

@@ -13,6 +13,3 @@ func thinAVX2(lanes *[4][width]uint64, law *thinning, counts, hand *int64, n int
 
 //go:noescape
 func pairsAVX2(lanes *[4][width]uint64, out *Pair, n int, below, rejectFirst, rejectSecond uint64)
-
-//go:noescape
-func tossAVX2(lanes *[4][width]uint64, counts, hand *int64, n int, chance uint64)

@@ -1,6 +1,6 @@
 //go:build !purego
 
-// drawAll of thin.go, Toss of toss.go and Pairs of lanes.go, four entries to a register.
+// drawAll of thin.go and Pairs of lanes.go, four entries to a register.
 // No global is named here, so the code also links into notebook cells.
 
 #include "go_asm.h"
@@ -248,62 +248,6 @@ four:
 	ADDQ     $32, DI
 	SUBQ     $4, CX
 	JGT      four
-	SAVELANES
-	VZEROUPPER
-	RET
-
-// func tossAVX2(lanes *[4][width]uint64, counts, hand *int64, n int, chance uint64)
-//
-// Y11 the open items   Y12 those yet to toss   Y13 their heads   Y14 the hand
-TEXT ·tossAVX2(SB), NOSPLIT, $0-40
-	MOVQ lanes+0(FP), AX
-	MOVQ counts+8(FP), SI
-	MOVQ hand+16(FP), DI
-	MOVQ n+24(FP), CX
-	LOADLANES
-	COINS
-	CONSTANT(64, X15, Y15)
-
-four:
-	MOVQ    chance+32(FP), BX
-	VMOVDQU (SI), Y11
-	VPXOR   Y14, Y14, Y14
-
-digit:
-	TESTQ   BX, BX
-	JZ      settled
-	VPTEST  Y11, Y11
-	JZ      settled
-	VMOVDQA Y11, Y12
-	VPXOR   Y13, Y13, Y13
-
-word:
-	NEXT
-	HEADS(Y12)
-	VPADDQ  Y8, Y13, Y13
-	VPSUBD  Y15, Y12, Y12 // the counts fit their low halves
-	VPMAXSD Y5, Y12, Y12
-	VPTEST  Y12, Y12
-	JNZ     word
-
-	VPSUBQ Y13, Y11, Y11
-	ADDQ   BX, BX
-	JCC    zero
-	VPADDQ Y11, Y14, Y14
-
-zero:
-	VMOVDQA Y13, Y11
-	JMP     digit
-
-settled:
-	VMOVDQU (SI), Y11
-	VPSUBQ  Y14, Y11, Y11
-	VMOVDQU Y11, (SI)
-	VMOVDQU Y14, (DI)
-	ADDQ    $32, SI
-	ADDQ    $32, DI
-	SUBQ    $4, CX
-	JNZ     four
 	SAVELANES
 	VZEROUPPER
 	RET

@@ -9,5 +9,3 @@ const noVector = "sample: no vector code for this processor"
 func thinAVX2(*[4][width]uint64, *thinning, *int64, *int64, int) int64 { panic(noVector) }
 
 func pairsAVX2(*[4][width]uint64, *Pair, int, uint64, uint64, uint64) { panic(noVector) }
-
-func tossAVX2(*[4][width]uint64, *int64, *int64, int, uint64) { panic(noVector) }

@@ -33,24 +33,14 @@ func (p *peak) draw(s *Source) int64 {
 		high = p.c
 	}
 
-	// The Taylor series of log f(m+δ)/f(m) settles nearly every try without a logarithm.
-	ia, id, ib, ic := 1/(p.a+0.5), 1/(p.d+0.5), 1/(p.b+0.5), 1/(p.c+0.5)
-	up, down := float64((p.b+0.5)*(p.c+0.5)*p.odds), float64((p.a+0.5)*(p.d+0.5))
-	slope := 2 * (up - down) / (up + down)
-	curve := ia + id + ib + ic
-	skew := (float64(ia*ia) + float64(id*id) - float64(ib*ib) - float64(ic*ic)) * (1.0 / 6)
-
+	series := p.series()
 	for {
 		u := 1 - s.Float64()
 		delta := math.Floor(centre + width*(s.Float64()-0.5)/u)
 		if delta < low || delta > high {
 			continue
 		}
-		size := math.Abs(delta)
-		if curve < 0.02 && size*curve < 0.5 {
-			guess := float64(delta * (slope + float64(delta*(float64(delta*skew)-float64(0.5*curve)))))
-			slack := float64(size * curve * curve * (float64(0.25*size*size*size*curve) + 0.25))
-			below, above := guess-slack, guess+slack
+		if below, above, ok := series.bounds(delta); ok {
 			if float64(u*(4-u))-3 <= below {
 				return int64(p.a + delta)
 			}
@@ -69,6 +59,40 @@ func (p *peak) draw(s *Source) int64 {
 			return int64(p.a + delta)
 		}
 	}
+}
+
+// series is the start of the Taylor series of log f(m+δ)/f(m). It settles nearly every try.
+type series struct{ slope, curve, skew float64 }
+
+func (p *peak) series() series {
+	ia, id, ib, ic := 1/(p.a+0.5), 1/(p.d+0.5), 1/(p.b+0.5), 1/(p.c+0.5)
+	up, down := float64((p.b+0.5)*(p.c+0.5)*p.odds), float64((p.a+0.5)*(p.d+0.5))
+	return series{
+		slope: 2 * (up - down) / (up + down),
+		curve: ia + id + ib + ic,
+		skew:  (float64(ia*ia) + float64(id*id) - float64(ib*ib) - float64(ic*ic)) * (1.0 / 6),
+	}
+}
+
+// bounds returns two numbers between which log f(m+δ)/f(m) lies, if ok.
+func (s series) bounds(delta float64) (below, above float64, ok bool) {
+	reach := float64(math.Abs(delta) * s.curve)
+	guess := float64(delta * (s.slope + float64(delta*(float64(delta*s.skew)-float64(0.5*s.curve)))))
+	slack := float64(0.25 * reach * s.curve * (float64(delta*delta*reach) + 1))
+	return guess - slack, guess + slack, s.curve < 0.02 && reach < 0.5
+}
+
+// reaches reports whether m+δ is possible and f(m+δ)/f(m) is above level.
+func (p *peak) reaches(delta, level float64) bool {
+	if !(p.a+delta >= 0 && p.d+delta >= 0 && delta <= p.b && delta <= p.c) {
+		return false
+	}
+	if below, above, ok := p.series().bounds(delta); ok {
+		if log := portable.Log(level); log < below || log > above {
+			return log < below
+		}
+	}
+	return level < p.ratio(delta)
 }
 
 // ratio returns f(m+δ)/f(m).

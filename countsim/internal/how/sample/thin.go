@@ -96,11 +96,7 @@ func (l *Lanes) Thin(counts []int64, p float64, hand []int64) (moved int64) {
 	hand = hand[:len(counts)]
 	if p > 0.5 {
 		l.Thin(counts, 1-p, hand)
-		for i, stay := range hand {
-			moved += counts[i]
-			hand[i], counts[i] = counts[i], stay
-		}
-		return moved
+		return swap(counts, hand)
 	}
 	if l.thinning == nil {
 		l.thinning = newThinning()
@@ -119,6 +115,15 @@ func (l *Lanes) Thin(counts []int64, p float64, hand []int64) (moved int64) {
 		counts, hand = counts[size:], hand[size:]
 	}
 	return moved
+}
+
+// swap exchanges the counts and the hand, and returns the size of the new hand.
+func swap(counts, hand []int64) (size int64) {
+	for i, stay := range hand {
+		size += counts[i]
+		hand[i], counts[i] = counts[i], stay
+	}
+	return size
 }
 
 // drawAll is thinAVX2 in Go, from words. Every operation rounds just as it does there.

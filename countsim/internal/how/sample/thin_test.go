@@ -33,13 +33,6 @@ func TestVectorAndPortableGiveTheSameNumbers(t *testing.T) {
 			if vector.Thin(counts, p, hand) != portable.Thin(others, p, otherHand) || !slices.Equal(hand, otherHand) || !slices.Equal(counts, others) {
 				t.Fatalf("they differ at p = %g", p)
 			}
-			for i := range counts {
-				counts[i] %= 700
-			}
-			others, chance := slices.Clone(counts), uint64(p*0x1p63)
-			if vector.Toss(counts, chance, hand) != portable.Toss(others, chance, otherHand) || !slices.Equal(hand, otherHand) || !slices.Equal(counts, others) {
-				t.Fatalf("their tosses differ at p = %g", p/2)
-			}
 		}
 	})
 }
@@ -76,18 +69,51 @@ func TestSmallThinningsAreExact(t *testing.T) {
 	}
 }
 
-func TestTossesAreExact(t *testing.T) {
-	r := NewLanes(NewSource(3))
-	for _, c := range []thinCase{{1, 0.3}, {64, 0.5}, {65, 0.75}, {129, 0.999}, {700, 1e-3}, {4000, 0.03}} {
-		tossed := func(p float64) func() int64 {
-			return singly(c.count, func(counts, hand []int64) { r.Toss(counts, uint64(p*0x1p64), hand) })
+func TestExactThinningsAreBinomial(t *testing.T) {
+	d := NewDealer(NewSource(3), false)
+	for _, c := range []thinCase{{1, 0.3}, {32, 0.5}, {65, 0.75}, {129, 0.999}, {4000, 0.03}, {1e9, 16e-9}, {1e6, 0.01}, {1e12, 0.4}} {
+		exactly := func(p float64) func() int64 {
+			return singly(c.count, func(counts, hand []int64) {
+				moved := d.thinExactly(counts, p, hand)
+				for i, dealt := range hand {
+					if moved -= dealt; counts[i]+dealt != c.count {
+						t.Fatalf("%+v: took %d and left %d", c, dealt, counts[i])
+					}
+				}
+				if moved != 0 {
+					t.Fatalf("%+v: the total is off by %d", c, moved)
+				}
+			})
 		}
 		law := binomialLaw(c.count, c.p)
-		if v := law.pValue(300_000, tossed(c.p)); v < goodness.Level {
+		if v := law.pValue(300_000, exactly(c.p)); v < goodness.Level {
 			t.Errorf("%+v: p-value %g", c, v)
 		}
-		if v := law.pValue(300_000, tossed(0.97*c.p)); v >= goodness.Level {
-			t.Errorf("%+v: a chance 3%% too low passed, with p-value %g", c, v)
+		if v := law.pValue(300_000, exactly(c.p-0.02*law.spread/float64(c.count))); v >= goodness.Level {
+			t.Errorf("%+v: a mean too low by a fiftieth of the spread passed, with p-value %g", c, v)
+		}
+	}
+}
+
+// No test of draws would see a hat that dips under the law in a small part, so this looks at the curves themselves.
+func TestTheHatLiesOverTheLawAndItsBoxUnder(t *testing.T) {
+	for mean := float64(exactMeansBelow); mean < 1e11; mean *= 1 + min(3, mean/400) {
+		for _, p := range []float64{0.5, 0.31, 0.1, 1e-4} {
+			trials := math.Ceil(mean / p)
+			h, law := newHat(trials, p), new(peak)
+			law.setBinomial(trials, p)
+			for u := -0.4995; u < 0.5; u += 0.001 {
+				k, mass := h.propose(u), 0.0
+				if k >= 0 && k <= trials {
+					mass = law.ratio(k - law.a)
+				}
+				if v := mass / h.height(u); v > 1 || h.settles(u, v) == 1 {
+					t.Fatalf("%g trials of chance %g: at u = %g the law is %g of the hat", trials, p, u, v)
+				}
+				if mass > 1e-100 && (!law.reaches(k-law.a, mass*(1-1e-7)) || law.reaches(k-law.a, mass*(1+1e-7))) {
+					t.Fatalf("%g trials of chance %g: the series misjudges %g", trials, p, k)
+				}
+			}
 		}
 	}
 }

@@ -83,11 +83,13 @@ func Log1p(x float64) float64 {
 
 // split writes x as 2ᵏ(1 + f), with 1 + f between √½ and √2.
 func split(x float64) (k, f float64) {
-	fraction, exponent := math.Frexp(x)
-	if fraction < math.Sqrt2/2 {
-		return float64(exponent - 1), fraction + fraction - 1
+	if x < 0x1p-1000 {
+		x, k = x*0x1p100, -100 // a subnormal number has no exponent to read
 	}
-	return float64(exponent), fraction - 1
+	const rootHalf = 0x3fe6a09e667f3bcd // its bits
+	bits := int64(math.Float64bits(x))
+	exponent := (bits - rootHalf) >> 52
+	return k + float64(exponent), math.Float64frombits(uint64(bits-exponent<<52)) - 1
 }
 
 // smallLog1p sums the series of log(1 + f) = 2 artanh(r), with r = f/(2 + f).

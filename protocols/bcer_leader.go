@@ -186,5 +186,5 @@ func newLeaderLimits(in countsim.Input) (leaderLimits, error) {
 
 // typicalTime allows for two rounds of selection. A trial takes two interactions.
 func (k leaderLimits) typicalTime() float64 {
-	return 2*float64(k.q0+k.q1+k.q2+2*k.q4+k.q5) + float64(k.tests)*float64(k.q6+1)
+	return 2*float64(k.q0+k.q1+k.q2+2*k.q4+k.q5) + float64(k.tests)*float64(k.q6+1) // steers no run
 }

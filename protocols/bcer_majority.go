@@ -72,7 +72,8 @@ type majorityClock struct {
 func newMajorityClock(c, C, L float64) (majorityClock, error) {
 	clock := majorityClock{phases: int32(L) + 1}
 	var start int32
-	for part, end := range []float64{c, C/2 - c, C/2 + 2*c, C - 5*c, C} {
+	half := float64(C / 2)
+	for part, end := range []float64{c, half - c, half + float64(2*c), C - float64(5*c), C} {
 		if clock.ends[part] = roundUp(end * L); clock.ends[part] <= start {
 			return clock, fmt.Errorf("c = %v and C = %v leave the %v part of a phase empty at L = %v: take c above 0 and C well above 14c", c, C, phasePart(part), L)
 		}
@@ -214,7 +215,7 @@ func bcerMajorityModel(in countsim.Input) (model countsim.Model[majorityAgent], 
 	model.Labels = clock.labels()
 	// The margin doubles in each phase, which the fastest clock ends a little early.
 	margin := math.Abs(2*in.Params["a"] - float64(in.N))
-	model.TypicalTime = 0.93 * float64(clock.steps()) * max(1, math.Log2(float64(in.N)/max(1, margin)))
+	model.TypicalTime = 0.93 * float64(clock.steps()) * max(1, math.Log2(float64(in.N)/max(1, margin))) // steers no run
 	return model, nil
 }
 

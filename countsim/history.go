@@ -71,10 +71,9 @@ func (h *history) Due() float64 { return min(h.nextSnapshot(), h.nextProbe()) }
 
 // Record implements run.Recorder.
 func (h *history) Record(time float64) {
-	most, size := math.MaxInt, max(1, h.table.StateBytes())
-	if h.table.Loose() && !h.whole && h.table.N*int64(size) > looseBytes/fewestWhole {
-		h.sampled = max(1000, looseBytes/sampledSnapshots/size)
-		most = h.sampled
+	most := h.sampleSize()
+	if most != math.MaxInt {
+		h.sampled = most
 	}
 	s := Snapshot{time, h.population.sample(most)}
 	if h.nextProbe() <= time*(1+0x1p-39) {
@@ -85,6 +84,14 @@ func (h *history) Record(time float64) {
 	} else {
 		h.probes = append(h.probes, s)
 	}
+}
+
+// sampleSize returns how many agents a snapshot may hold now.
+func (h *history) sampleSize() int {
+	if size := max(1, h.table.StateBytes()); h.table.Loose() && !h.whole && h.table.N*int64(size) > looseBytes/fewestWhole {
+		return max(1000, looseBytes/sampledSnapshots/size)
+	}
+	return math.MaxInt
 }
 
 // pin records a snapshot off the grid, on either side of a change of counts.

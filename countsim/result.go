@@ -119,9 +119,12 @@ type Result struct {
 	History []Snapshot `json:"-"`
 	// DefaultLabel is the label that the model suggests for a chart.
 	DefaultLabel string `json:"-"`
+	// Resumed is the time up to which the run was read from a file: 0 for a new run, and Time for one that had ended.
+	Resumed float64 `json:"-"`
 
-	probes []Snapshot // see history
-	sketch *graph.Sketch
+	protocol Protocol   // what was run; zero in a result that was loaded
+	probes   []Snapshot // see history
+	sketch   *graph.Sketch
 }
 
 // Event is a meeting or a reaction that changed the counts.

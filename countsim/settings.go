@@ -56,28 +56,14 @@ type Settings struct {
 	// then made one by one, exactly, so a seed may give another run than it does without.
 	Events bool
 
+	// File, if not "", stores the run with its history. If the file holds an unfinished run with the same protocol and
+	// settings, that goes on, and ends in the very result of an unbroken one. If it holds a finished one, that is
+	// the result. Any other file is refused. So are states that hold pointers, interfaces or channels, with [errors.ErrUnsupported].
+	File string
+
 	// Progress, if not nil, is called about ten times a second, on the goroutine of the run.
 	Progress func(Progress)
 }
-
-// Progress is a report on a run under way.
-type Progress struct {
-	Time float64
-	// End is when the run is expected to end, from the time limit and the
-	// model's TypicalTime, or 0 if that is unknown. A run may pass it.
-	End float64
-	// Engine is the method at work, as in [Result.Engines].
-	Engine string
-	// States and Views are about how many are occupied. They are 0 where there are too many to count.
-	States, Views int
-	// Advice is the one change that would most shorten the run.
-	Advice string
-
-	simulation *Simulation
-}
-
-// Result returns the result so far. It may only be called during the report.
-func (p Progress) Result() *Result { return p.simulation.Result() }
 
 var engineSets = map[Engine]engine.Set{"": run.Auto, Auto: run.Auto, Exact: run.Exact, Leap: run.Leaps}
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,7 +39,7 @@ func Track[S comparable](r *Result, label func(S) string) (Trajectory, error) {
 		if err != nil {
 			return nil, err
 		}
-		return f.group(label)
+		return f.group(label, math.MaxInt)
 	})
 }
 

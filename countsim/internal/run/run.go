@@ -40,6 +40,10 @@ type Options struct {
 	OnEvent func(time float64, event string) error
 	// OnPause is called between steps, and must change nothing.
 	OnPause func()
+	// OnRestart is called at each restart point, to renew the table. Without it there are none.
+	OnRestart func()
+	// RestartWork is for tests: if positive, it is the work between restart points.
+	RestartWork float64
 	// Restless is for tests: it switches among the exact engines, and batch lengths, at random and at every step.
 	Restless bool
 }
@@ -75,6 +79,7 @@ type Run struct {
 	camera      camera
 	chooser     *chooser
 	pilots      pilotStage
+	restarted   restartPoint
 }
 
 // New starts a run at time 0.
@@ -167,6 +172,9 @@ func overdue(ctx context.Context) func() bool {
 func (r *Run) advance(ctx context.Context, limit float64) Reason {
 	for {
 		switch {
+		case r.clock.left() > 0: // a stored run goes on within a segment
+			r.finishSegment(ctx, limit)
+			continue
 		case r.Limit != nil:
 			return Exceeded
 		case r.notePassed():
@@ -180,10 +188,14 @@ func (r *Run) advance(ctx context.Context, limit float64) Reason {
 		}
 		r.consultPilots(ctx, limit)
 		r.clock.open(min(r.segmentEnd(), limit))
-		r.camera.aim()
-		r.clock.close(r.fillSegment(ctx, limit))
-		r.camera.shootAfterSegment()
+		r.finishSegment(ctx, limit)
 	}
+}
+
+func (r *Run) finishSegment(ctx context.Context, limit float64) {
+	r.camera.aim()
+	r.clock.close(r.fillSegment(ctx, limit))
+	r.camera.shootAfterSegment()
 }
 
 func (r *Run) list(made float64, event string) error {
@@ -201,6 +213,7 @@ func (r *Run) segmentEnd() float64 {
 func (r *Run) fillSegment(ctx context.Context, limit float64) (complete bool) {
 	c := &r.clock
 	for r.camera.shootBetweenJobs(); c.left() > 0; r.camera.shootBetweenJobs() {
+		r.restartIfDue(ctx)
 		job := engine.Job{Interactions: c.left(), PerTime: c.perTime, Elapsed: c.elapsed + c.made, Distance: r.distance, Camera: &r.camera}
 		if r.options.OnEvent != nil {
 			job.List = r.list

@@ -6,10 +6,13 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
+	"fmt"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // Replace gives path what write produces. If anything fails, an earlier file is
@@ -64,7 +67,23 @@ func followLink(path string) string {
 
 // createBeside makes the draft in the same folder, as a rename cannot cross file systems.
 func createBeside(path string) (*os.File, error) {
-	return os.OpenFile(filepath.Join(filepath.Dir(path), ".draft-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return os.OpenFile(filepath.Join(filepath.Dir(path), draftPrefix(path)+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// draftPrefix has a hash of the file's name, since the name itself may be as long as a name can be.
+func draftPrefix(path string) string {
+	return fmt.Sprintf(".draft-%08x-", crc32.ChecksumIEEE([]byte(filepath.Base(path))))
+}
+
+// Tidy removes the drafts of a file that killed processes have left. A Replace that is under way then fails.
+func Tidy(path string) {
+	target := followLink(path)
+	entries, _ := os.ReadDir(filepath.Dir(target)) // drafts that stay only take room
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), draftPrefix(target)) {
+			_ = os.Remove(filepath.Join(filepath.Dir(target), entry.Name()))
+		}
+	}
 }
 
 // blame puts the user's path in place of the draft's, which would mean nothing to them.

@@ -1,0 +1,84 @@
+package countsim
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/census/census/countsim/internal/run"
+	"github.com/census/census/countsim/internal/spec"
+)
+
+// Result returns where the run stands. Later steps do not change it.
+func (s *Simulation) Result() *Result {
+	if s.store != nil && s.store.standing != nil {
+		return new(*s.store.standing)
+	}
+	return s.resultOf(math.MaxInt)
+}
+
+// resultOf returns a result whose final snapshot has at most so many agents of a loose population.
+func (s *Simulation) resultOf(agents int) *Result {
+	r := &Result{
+		Format: resultFormat, Release: Release(),
+		Protocol: s.protocol.definition().info.Name, Params: maps.Clone(s.params), Start: s.protocol.Start(),
+		N: s.run.Table.N, Seed: s.settings.Seed, Engine: cmp.Or(s.settings.Engine, Auto),
+		Until: s.settings.Until, MaxTime: s.settings.MaxTime, Exact: s.run.Exact(),
+		Engines: s.run.Engines(), States: s.run.Table.Reached(),
+		Time: s.run.Time(), TimeUnit: ParallelTime, Interactions: s.run.Interactions(), Resolution: s.run.Resolution,
+		Stop: s.stop, Passed: map[string]float64{}, DefaultLabel: s.typed.defaultLabel(), Warnings: slices.Clone(s.run.Warnings),
+	}
+	r.protocol, r.Resumed = s.protocol, s.resumed
+	r.Events = slices.Clip(s.events)
+	if s.run.Form() == spec.Reactions {
+		r.N = s.n
+	}
+	if !r.Exact {
+		r.Tolerance = cmp.Or(s.settings.Tolerance, run.DefaultTolerance)
+	}
+	if s.run.Rate > 0 {
+		r.TimeUnit = ContinuousTime
+	}
+	if r.Stop == Converged {
+		r.Reached = s.run.Reached
+	}
+	for i, at := range s.run.Passed {
+		if !math.IsNaN(at) {
+			r.Passed[s.run.Stops[i].Name] = at
+		}
+	}
+	s.describeGraph(r)
+	s.describeDisturbances(r)
+	r.Final = s.history.last()
+	if s.failure == nil && s.guard(func() { s.judge(r) }) == nil {
+		r.Final = Snapshot{s.run.Time(), s.typed.sample(agents)}
+	}
+	if !s.settings.NoHistory {
+		r.History, r.probes = s.history.upTo(r.Final), slices.Clone(s.history.probes)
+		r.Warnings = append(r.Warnings, s.history.warnings()...)
+	}
+	return r
+}
+
+// mostOutputs keeps a result quick and small where there is no limit on states, or the user is waiting.
+const mostOutputs = 20_000
+
+func (s *Simulation) judge(r *Result) {
+	most, pooled := math.MaxInt, false
+	if s.run.Table.Loose() || !r.Stop.Finished() && r.Stop != TimeLimit {
+		most = mostOutputs
+	}
+	if r.Outputs, pooled = s.typed.outputs(most); pooled {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the agents have more than %d outputs, so the rest are pooled as %s: give the model an Output, or count them from the final snapshot", most, otherOutputs))
+	}
+	r.Output = spec.Summary(r.Outputs)
+	r.FailedOver = s.run.FailedOver.Holds()
+	if r.Stop.Finished() && s.run.Goal != nil {
+		r.Verdict = Wrong
+		if s.run.Goal.Holds() {
+			r.Verdict = Right
+		}
+	}
+}

@@ -1,14 +1,15 @@
 package chart
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 )
 
 // These limits keep a chart that is stored in a notebook to about 100 KB.
@@ -31,17 +32,15 @@ func Distribution(run *countsim.Result, options RunOptions) (*Figure, error) {
 		most = int(min(60*(slices.Max(places)-slices.Min(places))/spread, 2000))
 	}
 	b := binsOf(places, most)
-	times, counts := h.binned(places, b, mostFrames, mostBars)
+	times, counts := h.binned(places, b, mostFrames, mostBars, false)
 	s := &slider{shown: len(times) - 1}
 	for i, t := range times {
-		s.labels = append(s.labels, "time "+scene.Number(t))
-		s.frames = append(s.frames, b.bars(counts[i], !run.Exact))
+		s.frames = append(s.frames, frame{label: "time " + scene.Number(t), points: [][]Point{b.bars(counts[i], !run.Exact)}})
 	}
-	f := &Figure{
-		Title: runTitle(run), Note: join("at "+strings.Replace(h.timeLabel, "time", s.labels[s.shown], 1), runNote(run)),
-		X: axis, Y: Axis{Label: agentsPer(b)},
-		Series: []Series{{Kind: Bars, Points: s.frames[s.shown], barWidth: b.width}},
-	}
+	f := h.figure()
+	f.Title += ", " + h.at(times[s.shown])
+	f.X, f.Y = axis, Axis{Label: h.agentsPer(b)}
+	f.Series = []Series{{Kind: Bars, Points: s.frames[s.shown].points[0], barWidth: b.width}}
 	if len(times) > 1 {
 		f.slider = s
 	}
@@ -56,8 +55,8 @@ func HeatMap(run *countsim.Result, options RunOptions) (*Figure, error) {
 		return nil, err
 	}
 	b := binsOf(places, mostRows)
-	times, counts := h.binned(places, b, mostColumns, mostCells)
-	grid := &heat{label: agentsPer(b), times: times, x: []float64{times[0]}, approximate: !run.Exact}
+	times, counts := h.binned(places, b, mostColumns, mostCells, true)
+	grid := &heat{label: h.agentsPer(b), times: times, x: []float64{times[0]}, approximate: !run.Exact}
 	rows := b.index(slices.Max(places)) + 1
 	for j := range rows + 1 {
 		grid.y = append(grid.y, b.edge(j))
@@ -73,26 +72,32 @@ func HeatMap(run *countsim.Result, options RunOptions) (*Figure, error) {
 	if len(times) == 1 {
 		grid.x[1]++
 	}
-	return &Figure{Title: runTitle(run), Note: runNote(run), X: Axis{Label: h.timeLabel}, Y: axis, heat: grid}, nil
+	f := h.figure()
+	f.Y, f.heat, f.Series = axis, grid, h.disturbances()
+	f.Warnings = append(f.Warnings, h.coarseWarning("the stripes there are not their period")...)
+	return f, nil
 }
 
-func agentsPer(b bins) string {
+func (h history) agentsPer(b bins) string {
 	if b.width == 1 {
-		return "agents"
+		return h.agents()
 	}
-	return "agents per bin of " + scene.Number(b.width)
+	return h.agents() + " per bin of " + scene.Number(b.width)
 }
 
 // readValues gives each of a label's values a place on an axis: itself if all
 // are numbers, and otherwise its rank in the order of appearance.
 func readValues(run *countsim.Result, options RunOptions) (h history, places []float64, axis Axis, err error) {
+	if options.MeanField {
+		return h, nil, axis, errors.New("the mean field is drawn over trajectories and phase portraits only")
+	}
 	if h, err = readHistory(run, options); err != nil {
 		return h, nil, axis, err
 	}
 	if len(h.Series) == 0 {
 		return h, nil, axis, fmt.Errorf("no agent has a value of %q in that stretch of time", h.label)
 	}
-	axis.Label = h.label
+	axis.Label = typeset.Lenient(h.label)
 	for _, s := range h.Series {
 		if v, err := strconv.ParseFloat(s.Value, 64); err == nil && finite(v) {
 			places = append(places, v)
@@ -111,7 +116,7 @@ func readValues(run *countsim.Result, options RunOptions) (h history, places []f
 	slices.SortStableFunc(h.Series, func(a, b countsim.Series) int { return first(a) - first(b) })
 	places = places[:0]
 	for i, s := range h.Series {
-		places, axis.names = append(places, float64(i)), append(axis.names, s.Value)
+		places, axis.names = append(places, float64(i)), append(axis.names, typeset.Lenient(s.Value))
 	}
 	return h, places, axis, nil
 }
@@ -133,17 +138,24 @@ func (h history) typicalSpread(places []float64) float64 {
 }
 
 // binned counts the agents per bin at evenly chosen times, the last among them:
-// at as many as fit the limits on times and on occupied bins.
-func (h history) binned(places []float64, b bins, mostTimes, mostBins int) (times []float64, counts []map[int]float64) {
+// at as many as fit the limits on times and on occupied bins. With blend, each time has the
+// mean of the snapshots around it, since leaving some out could show a false period.
+func (h history) binned(places []float64, b bins, mostTimes, mostBins int, blend bool) (times []float64, counts []map[int]float64) {
 	for stride := (len(h.Times) + mostTimes - 1) / mostTimes; ; {
 		times, counts = nil, nil
 		occupied := 0
 		for at := 0; at < len(h.Times)+stride-1; at += stride {
 			i := min(at, len(h.Times)-1)
+			first, end := i, i+1
+			if blend {
+				first, end = max(i-stride/2, 0), min(i+stride/2+1, len(h.Times))
+			}
 			column := map[int]float64{}
 			for j, s := range h.Series {
-				if s.Counts[i] > 0 {
-					column[b.index(places[j])] += float64(s.Counts[i])
+				for _, count := range s.Counts[first:end] {
+					if count > 0 {
+						column[b.index(places[j])] += float64(count) / float64(end-first) / h.unit
+					}
 				}
 			}
 			times, counts, occupied = append(times, h.Times[i]), append(counts, column), occupied+len(column)

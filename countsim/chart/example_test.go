@@ -33,9 +33,9 @@ func ExampleFigure_Save() {
 	data, _ := os.ReadFile(path)
 	fmt.Print(string(data))
 	// Output:
-	// series,kind,n (agents),states,low,high,approximate,unfinished
-	// ours,curve,1000,10,,,false,false
-	// ours,curve,1000000,20,,,false,false
+	// series,kind,n (agents),states,low,high,approximate,unfinished,number
+	// ours,curve,1000,10,,,false,false,1
+	// ours,curve,1000000,20,,,false,false,1
 }
 
 func ExampleTrajectories() {
@@ -48,7 +48,7 @@ func ExampleTrajectories() {
 		log.Fatal(err)
 	}
 	fmt.Println(f.Title+":", len(f.Series), "lines against", f.X.Label)
-	// Output: approximate-majority, n = 10³: 3 lines against parallel time (interactions / n)
+	// Output: approximate majority, $n$ = 10³: 3 lines against parallel time (interactions / n)
 }
 
 func ExampleSweep() {
@@ -63,5 +63,5 @@ func ExampleSweep() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%s starts at %.2f\n", f.Y.Label, f.Series[0].Points[0].Y)
-	// Output: time / mean time at n = 10³ starts at 1.00
+	// Output: time / mean time at $n$ = 10³ starts at 1.00
 }

@@ -14,9 +14,9 @@ import (
 func Histogram(label string, values []float64) *Figure {
 	kept := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) })
 	b := binsOf(kept, binsForSample(len(kept)))
-	f := &Figure{X: Axis{Label: label}, Y: Axis{Label: "count"}, Series: []Series{b.series("", kept, false)}}
+	f := &Figure{X: Axis{Label: label}, Y: Axis{Label: "count"}, Series: []Series{{Kind: Bars, Points: b.count(kept, false), barWidth: b.width}}}
 	if lost := len(values) - len(kept); lost > 0 {
-		f.Note = "values that are not finite left out: " + scene.Number(float64(lost))
+		f.Warnings = []string{"values that are not finite left out: " + scene.Number(float64(lost))}
 	}
 	return f
 }
@@ -59,10 +59,10 @@ func (b bins) bars(counts map[int]float64, approximate bool) []Point {
 	return points
 }
 
-func (b bins) series(name string, values []float64, approximate bool) Series {
+func (b bins) count(values []float64, approximate bool) []Point {
 	counts := map[int]float64{}
 	for _, v := range values {
 		counts[b.index(v)]++
 	}
-	return Series{Name: name, Kind: Bars, Points: b.bars(counts, approximate), barWidth: b.width}
+	return b.bars(counts, approximate)
 }

@@ -9,71 +9,98 @@ import (
 	"strings"
 
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 )
 
-const pointsPerInch = 72
+const (
+	pointsPerInch = 72
+	// mostPanels is as many as there are letters.
+	mostPanels = 26
+)
 
-// resolve makes every choice that the renderers share. Lines are thinned to so
-// many columns.
-func (f *Figure) resolve(columns int) (*scene.Scene, error) {
+// resolve makes every choice that the renderers share.
+func (f *Figure) resolve(detail scene.Detail) (*scene.Sheet, error) {
+	panels, err := f.panels()
+	if err != nil {
+		return nil, err
+	}
+	styles, err := stylesOf(panels)
+	if err != nil {
+		return nil, err
+	}
+	sheet := &scene.Sheet{Title: f.Title, Legend: f.Legend, Columns: f.columns(), Height: f.Height * pointsPerInch}
+	if sheet.Width = cmp.Or(f.Width, OneColumn) * pointsPerInch; f.Width == 0 && sheet.Columns > 2 {
+		sheet.Width = TwoColumns * pointsPerInch
+	}
+	notes, warnings, names := []string{f.Note}, slices.Clone(f.Warnings), properNames(panels)
+	for i, panel := range panels {
+		s, lost := panel.scene(styles, names)
+		if len(f.Panels) > 0 {
+			s.Title = strings.TrimSpace(fmt.Sprintf("(%c) %s", 'a'+i, panel.Title))
+		}
+		sheet.Panels = append(sheet.Panels, s)
+		notes, warnings = append(notes, panel.Note), slices.Concat(warnings, panel.Warnings, lost)
+	}
+	shareAxes(panels, sheet)
+	for _, s := range sheet.Panels {
+		s.Thin(detail)
+		s.PostMarkers()
+	}
+	sheet.Note = join(notes...)
+	for _, warning := range distinct(warnings) {
+		sheet.Warnings = append(sheet.Warnings, typeset.Literal(warning))
+	}
+	return sheet, nil
+}
+
+// distinct drops the texts that are empty or repeated.
+func distinct(texts []string) (kept []string) {
+	for _, text := range texts {
+		if text != "" && !slices.Contains(kept, text) {
+			kept = append(kept, text)
+		}
+	}
+	return kept
+}
+
+// join puts notes on one line.
+func join(notes ...string) string { return strings.Join(distinct(notes), "; ") }
+
+func (f *Figure) columns() int {
+	switch count := max(len(f.Panels), 1); {
+	case f.Columns > 0:
+		return min(f.Columns, count)
+	case count == 4:
+		return 2
+	default:
+		return min(count, 3)
+	}
+}
+
+// panels returns checked copies of the figure's panels, or of itself, with their functions sampled.
+func (f *Figure) panels() ([]*Figure, error) {
 	if err := f.check(); err != nil {
 		return nil, err
 	}
-	s := &scene.Scene{
-		Title: f.Title,
-		Width: cmp.Or(f.Width, OneColumn) * pointsPerInch, Height: f.Height * pointsPerInch,
+	if len(f.Panels) == 0 {
+		return []*Figure{f.sampled()}, nil
 	}
-	styles := map[string]int{}
-	negative, approximate := 0, f.heat != nil && f.heat.approximate
-	for _, series := range f.Series {
-		if _, ok := styles[series.Name]; !ok {
-			styles[series.Name] = len(styles)
+	if len(f.Series) > 0 || len(f.Panels) > mostPanels {
+		return nil, fmt.Errorf("a figure holds either series or up to %d panels: add a series to one of its panels", mostPanels)
+	}
+	var panels []*Figure
+	for _, given := range f.Panels {
+		if given == nil || len(given.Panels) > 0 {
+			return nil, errors.New("a panel must be a figure, and cannot have panels of its own")
 		}
-		points, dropped := f.drawable(series.Points)
-		negative += dropped
-		resolved := scene.Series{
-			Name: series.Name, Kind: scene.Kind(series.Kind), Style: scene.StyleAt(styles[series.Name]), Points: points,
+		panel := *given
+		panel.X, panel.Y = panel.X.under(f.X), panel.Y.under(f.Y)
+		if err := panel.check(); err != nil {
+			return nil, err
 		}
-		if series.Kind == Bars {
-			resolved.BarWidth = cmp.Or(series.barWidth, leastDistance(points))
-			approximate = approximate || slices.ContainsFunc(series.Points, func(p Point) bool { return p.Approximate })
-		}
-		s.Series = append(s.Series, resolved)
+		panels = append(panels, panel.sampled())
 	}
-	if f.slider != nil && len(s.Series) > 0 {
-		s.Frame = f.slider.shown
-		for i, frame := range f.slider.frames {
-			points, _ := f.drawable(frame)
-			s.Frames = append(s.Frames, scene.Frame{Label: f.slider.labels[i], Points: points})
-		}
-	}
-	if f.heat != nil {
-		s.Heat = f.heat.resolve()
-	}
-	empty := f.fitAxes(s)
-	for i, series := range s.Series {
-		if series.Kind == scene.Line {
-			s.Series[i].Points = scene.Thin(series.Points, s.X, columns)
-		}
-	}
-
-	notes := []string{f.Note}
-	if approximate {
-		notes = append(notes, scene.ApproximateKey)
-	}
-	if negative > 0 {
-		notes = append(notes, fmt.Sprintf("negative values left out: %d", negative))
-	}
-	if empty {
-		notes = append(notes, "no data")
-	}
-	s.Note = join(notes...)
-	return s, nil
-}
-
-// join puts the notes that are not empty on one line.
-func join(notes ...string) string {
-	return strings.Join(slices.DeleteFunc(notes, func(note string) bool { return note == "" }), "; ")
+	return panels, nil
 }
 
 func (f *Figure) check() error {
@@ -82,23 +109,73 @@ func (f *Figure) check() error {
 			return fmt.Errorf("a figure's width and height are in inches, from 1.5 to 20, not %v", inches)
 		}
 	}
+	if f.Legend != "" && !slices.Contains(scene.LegendPlaces, f.Legend) {
+		return fmt.Errorf("no place %q for the legend: choose from %s", f.Legend, strings.Join(scene.LegendPlaces, ", "))
+	}
 	for _, a := range []Axis{f.X, f.Y} {
-		switch {
-		case a.Log && (a.names != nil || f.heat != nil):
-			return fmt.Errorf("the axis %q shows names or a heat map's cells, and cannot be logarithmic", a.Label)
-		case a.Min == 0 && a.Max == 0:
-		case !finite(a.Min) || !finite(a.Max) || a.Min >= a.Max:
-			return fmt.Errorf("the axis %q runs from %v to %v: give two finite numbers, the lesser first", a.Label, a.Min, a.Max)
-		case a.Log && a.Min <= 0:
-			return fmt.Errorf("the logarithmic axis %q cannot start at %v: give a positive number", a.Label, a.Min)
+		if a.Log && (a.names != nil || f.heat != nil || f.bare) {
+			return fmt.Errorf("the axis %q shows names, a graph or a heat map's cells, and cannot be logarithmic", a.Label)
+		}
+		if err := a.check(); err != nil {
+			return err
 		}
 	}
+	labels := []string{f.Title, f.Note, f.X.Label, f.Y.Label}
 	for _, series := range f.Series {
-		if series.Kind < Line || series.Kind > Bars {
-			return errors.New("a series' kind must be Line, Dots, Curve or Bars")
+		if series.Kind < Line || series.Kind > Band {
+			return errors.New("a series' kind must be Line, Dots, Curve, Bars or Band")
+		}
+		labels = append(labels, series.Name)
+	}
+	for _, label := range labels {
+		if err := typeset.Check(label); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// scene resolves one panel, and says what of its data cannot be seen.
+func (f *Figure) scene(styles map[string]scene.Style, names map[string]string) (s *scene.Scene, warnings []string) {
+	s = &scene.Scene{Bare: f.bare}
+	negative := 0
+	for _, series := range f.Series {
+		points, dropped := f.drawable(series.Points, series.least)
+		negative += dropped
+		resolved := scene.Series{Name: names[series.Name], Kind: scene.Kind(series.Kind), Weight: series.weight, Points: points}
+		if !series.guide {
+			resolved.Style = styles[series.Name]
+		}
+		resolved.Style, _ = resolved.Style.With(series.Style) // stylesOf has checked it
+		if series.Kind == Bars {
+			resolved.BarWidth = cmp.Or(series.barWidth, leastDistance(points))
+		}
+		if series.moments {
+			resolved.Kind = scene.Moments
+		}
+		s.Series = append(s.Series, resolved)
+	}
+	if f.slider != nil {
+		s.Frame = f.slider.shown
+		for _, frame := range f.slider.frames {
+			resolved := scene.Frame{Label: frame.label, Values: frame.values}
+			for _, points := range frame.points {
+				kept, _ := f.drawable(points, 0)
+				resolved.Points = append(resolved.Points, kept)
+			}
+			s.Frames = append(s.Frames, resolved)
+		}
+	}
+	if f.heat != nil {
+		s.Heat = f.heat.resolve(s.Series)
+	}
+	if empty := f.fitAxes(s); empty {
+		warnings = append(warnings, "no data")
+	}
+	if negative > 0 {
+		warnings = append(warnings, fmt.Sprintf("negative values left out: %d", negative))
+	}
+	return s, warnings
 }
 
 // finite also refuses numbers so large that a range between them overflows.
@@ -106,13 +183,13 @@ func finite(v float64) bool { return math.Abs(v) < 1e300 }
 
 // drawable turns the points that have no place into gaps, and counts those
 // that lack one for being negative.
-func (f *Figure) drawable(points []Point) (kept []scene.Point, negative int) {
+func (f *Figure) drawable(points []Point, least float64) (kept []scene.Point, negative int) {
 	for _, p := range points {
 		below := f.X.Log && p.X < 0 || f.Y.Log && p.Y < 0
 		if below {
 			negative++
 		}
-		if below || !finite(p.X) || !finite(p.Y) {
+		if below || f.Y.Log && p.Y < least || !finite(p.X) || !finite(p.Y) {
 			if len(kept) > 0 && !kept[len(kept)-1].Gap() {
 				kept = append(kept, scene.Point{X: kept[len(kept)-1].X, Y: math.NaN()})
 			}
@@ -121,7 +198,7 @@ func (f *Figure) drawable(points []Point) (kept []scene.Point, negative int) {
 		if !finite(p.Low) || !finite(p.High) {
 			p.Low, p.High = 0, 0
 		}
-		kept = append(kept, scene.Point(p))
+		kept = append(kept, scene.Point{X: p.X, Y: p.Y, Low: p.Low, High: p.High, Approximate: p.Approximate, Unfinished: p.Unfinished})
 	}
 	return kept, negative
 }
@@ -143,71 +220,8 @@ func leastDistance(points []scene.Point) float64 {
 	return least
 }
 
-// fitAxes sets the scene's axes, and reports whether there is nothing to show.
-func (f *Figure) fitAxes(s *scene.Scene) (empty bool) {
-	var xs, ys []float64
-	bars, wholeX := false, true
-	add := func(series scene.Series, points []scene.Point) {
-		for _, p := range points {
-			if p.Gap() {
-				continue
-			}
-			xs, ys = append(xs, p.X), append(ys, p.Y)
-			wholeX = wholeX && p.X == math.Trunc(p.X)
-			if series.Kind == scene.Bars {
-				bars = true
-				xs = append(xs, p.X+series.BarWidth/2)
-				if left := p.X - series.BarWidth/2; left > 0 || !f.X.Log {
-					xs = append(xs, left)
-				}
-			}
-			if series.Kind == scene.Curve && p.Banded() {
-				// A band that reaches below a log axis is cut off at its foot.
-				if ys = append(ys, p.High); p.Low > 0 || !f.Y.Log {
-					ys = append(ys, p.Low)
-				}
-			}
-		}
-	}
-	for _, series := range s.Series {
-		add(series, series.Points)
-	}
-	if s.Heat != nil {
-		s.X, s.Y = f.X.resolve(s.Heat.X, 0), f.Y.resolve(s.Heat.Y, 0)
-		s.X.Whole, s.Y.Whole = false, s.Heat.Y[1]-s.Heat.Y[0] >= 1 && s.Heat.Y[0]+0.5 == math.Trunc(s.Heat.Y[0]+0.5)
-		return false
-	}
-	empty = len(xs) == 0
-	if bars && !f.Y.Log {
-		ys = append(ys, 0)
-	}
-	s.X, s.Y = f.X.resolve(xs, 0.035), f.Y.resolve(ys, 0.05)
-	s.X.Whole = wholeX
-	if bars && f.Y.Min == 0 && f.Y.Max == 0 {
-		if f.Y.Log && !s.Y.HasZero {
-			s.Y.Min = math.Floor(s.Y.Min+0.05*(s.Y.Max-s.Y.Min)) - 0.3
-		} else if !f.Y.Log && slices.Min(ys) == 0 {
-			s.Y.Min = 0
-		}
-	}
-	return empty
-}
-
-func (a Axis) resolve(values []float64, margin float64) scene.Axis {
-	axis := scene.Axis{Label: a.Label, Log: a.Log, Names: a.names}
-	axis.Fit(values, margin)
-	switch {
-	case a.Min != 0 || a.Max != 0:
-		// Zeros lie outside any fixed range of a log axis.
-		axis.Min, axis.Max = axis.Place(a.Min), axis.Place(a.Max)
-		axis.Zero = math.Floor(axis.Min) - 1
-	case len(a.names) > 0:
-		axis.Min, axis.Max = -0.5, float64(len(a.names))-0.5
-	}
-	return axis
-}
-
-func (h *heat) resolve() *scene.Heat {
+func (h *heat) resolve(series []scene.Series) *scene.Heat {
+	resolved := &scene.Heat{X: h.x, Y: h.y, Values: h.values, Z: scene.Axis{Label: h.label, Log: true}, Approximate: h.approximate}
 	var occupied []float64
 	for _, column := range h.values {
 		for _, v := range column {
@@ -216,7 +230,11 @@ func (h *heat) resolve() *scene.Heat {
 			}
 		}
 	}
-	z := scene.Axis{Label: h.label, Log: true}
-	z.Fit(occupied, 0)
-	return &scene.Heat{X: h.x, Y: h.y, Values: h.values, Z: z}
+	resolved.Z.Fit(occupied, 0)
+	for _, s := range series {
+		if h.named {
+			resolved.Colors = append(resolved.Colors, s.Style.Color)
+		}
+	}
+	return resolved
 }

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sort"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 )
 
 // RunOptions say what a figure shows of a run. The zero value shows the
@@ -24,28 +24,67 @@ type RunOptions struct {
 	From, To float64
 	// PPSimTime shows time as interactions / n, which is half of census's own.
 	PPSimTime bool
+	// Normalized shows shares of the run's n in place of counts.
+	Normalized bool
+	// MeanField adds the solution of [countsim.Result.MeanField] to trajectories or a portrait.
+	MeanField bool
 }
 
-// mostLines is as many trajectories as one can tell apart.
-const mostLines = 12
+// Up to mostLines values each get a line. Of more, only the commonLines commonest do.
+const mostLines, commonLines = 32, 9
 
 // Trajectories draws the number of agents with each value of a label against
-// time. Of more than 12 values, those with the fewest agents share one line.
+// time. Of more than 32 values, those with the fewest agents share one line.
+// Where the counts swing faster than the history records, bands show their range.
 func Trajectories(run *countsim.Result, options RunOptions) (*Figure, error) {
 	h, err := readHistory(run, options)
 	if err != nil {
 		return nil, err
 	}
-	f := &Figure{Title: runTitle(run), X: Axis{Label: h.timeLabel}, Y: Axis{Label: "agents by " + h.label}}
+	f := h.figure()
 	for _, series := range mergeRare(h.Series) {
 		points := make([]Point, len(h.Times))
 		for i, t := range h.Times {
-			points[i] = Point{X: t, Y: float64(series.Counts[i]), Approximate: !run.Exact}
+			points[i] = Point{X: t, Y: float64(series.Counts[i]) / h.unit, Approximate: !run.Exact}
 		}
-		f.Series = append(f.Series, Series{Name: series.Value, Points: points})
+		name, fine := typeset.Lenient(series.Value), h.fine()
+		f.Series = append(f.Series, Series{Name: name, Points: points[:fine]})
+		if fine < len(points) {
+			f.Series = append(f.Series, swings(name, points[max(fine-1, 0):]))
+		}
 	}
-	f.Note = runNote(run)
-	return f, nil
+	f.Warnings = append(f.Warnings, h.coarseWarning(bandsShow)...)
+	f.Series = append(f.Series, h.disturbances()...)
+	return f, f.addMeanField(h)
+}
+
+const bandsShow = "bands show the range of the snapshots"
+
+// swings returns a band around points that are too far apart to join. Each of its edges turns
+// at most once, so it shows swings that grow or die away, and never a period.
+func swings(name string, points []Point) Series {
+	// Among so many points some are likely to be near a swing's ends, even if they keep step with it for a while.
+	reach := min(max(len(points)/10, 12), 100)
+	band := slices.Clone(points)
+	for i := range band {
+		band[i].Low, band[i].High = band[i].Y, band[i].Y
+		for _, p := range points[max(i-reach, 0):min(i+reach+1, len(points))] {
+			if p.Low >= p.High {
+				p.Low, p.High = p.Y, p.Y
+			}
+			band[i].Low, band[i].High = min(band[i].Low, p.Low), max(band[i].High, p.High)
+		}
+	}
+	later := slices.Clone(band)
+	for i, j := 1, len(band)-2; j >= 0; i, j = i+1, j-1 {
+		band[i].Low, band[i].High = min(band[i].Low, band[i-1].Low), max(band[i].High, band[i-1].High)
+		later[j].Low, later[j].High = min(later[j].Low, later[j+1].Low), max(later[j].High, later[j+1].High)
+	}
+	for i := range band {
+		band[i].Low, band[i].High = max(band[i].Low, later[i].Low), min(band[i].High, later[i].High)
+		band[i].Y = (band[i].Low + band[i].High) / 2
+	}
+	return Series{Name: name, Kind: Band, Points: band, weight: scene.SwingEdges}
 }
 
 func mergeRare(all []countsim.Series) []countsim.Series {
@@ -62,7 +101,7 @@ func mergeRare(all []countsim.Series) []countsim.Series {
 	}
 	common := slices.SortedFunc(maps.Keys(weights), func(a, b string) int {
 		return cmp.Or(cmp.Compare(weights[b], weights[a]), cmp.Compare(a, b))
-	})[:mostLines-1]
+	})[:commonLines]
 	var kept []countsim.Series
 	rest := countsim.Series{Value: fmt.Sprintf("%d others together", len(all)-len(common)), Counts: make([]int64, len(all[0].Counts))}
 	for _, s := range all {
@@ -77,68 +116,79 @@ func mergeRare(all []countsim.Series) []countsim.Series {
 	return append(kept, rest)
 }
 
-func runTitle(run *countsim.Result) string {
-	return run.Protocol + ", n = " + size(run.N)
-}
-
-// runNote keeps a run that was cut short from passing for a whole one.
-func runNote(run *countsim.Result) string {
-	return map[countsim.StopReason]string{
-		countsim.TimeLimit: "stopped at the time limit", countsim.Interrupted: "interrupted",
-	}[run.Stop]
-}
-
-// timeScale returns what to call the times of a unit, and what to multiply them by.
-func timeScale(unit countsim.TimeUnit, ppsim bool) (label string, factor float64) {
-	switch {
-	case unit == countsim.ContinuousTime:
-		return "time (in the unit of the rates)", 1
-	case ppsim:
-		return "parallel time (interactions / n)", 0.5
+// Portrait draws a run's path in the plane of two values of a label, with a marker at its start.
+// Where the counts swing faster than the history records, it draws a dot for each snapshot.
+func Portrait(run *countsim.Result, x, y string, options RunOptions) (*Figure, error) {
+	h, err := readHistory(run, options)
+	if err != nil {
+		return nil, err
 	}
-	return "parallel time (interactions / (n/2))", 1
-}
-
-// A history is the part of a trajectory that a figure shows, in the figure's unit of time.
-type history struct {
-	countsim.Trajectory
-	label, timeLabel string
-}
-
-func readHistory(run *countsim.Result, options RunOptions) (history, error) {
-	if run == nil {
-		return history{}, errors.New("there is no run to draw")
+	xs, ys := h.counts(x), h.counts(y)
+	if xs == nil || ys == nil {
+		var values []string
+		for _, s := range h.Series[:min(len(h.Series), mostLines)] {
+			values = append(values, s.Value)
+		}
+		return nil, fmt.Errorf("a portrait of %q and %q needs two values of %s that agents have: choose from %q", x, y, h.label, values)
 	}
-	timeLabel, factor := timeScale(run.TimeUnit, options.PPSimTime)
-	h := history{label: cmp.Or(options.By, run.DefaultLabel, "output"), timeLabel: timeLabel}
-	var whole countsim.Trajectory
-	if options.Tracked != nil {
-		whole, h.label = *options.Tracked, cmp.Or(options.By, "label")
-	} else {
-		var err error
-		if whole, err = run.Trajectory(h.label); err != nil {
-			return history{}, err
+	f := h.figure()
+	f.X.Label, f.Y.Label = typeset.Lenient(h.agents()+" in "+x), typeset.Lenient(h.agents()+" in "+y)
+	points := make([]Point, len(h.Times))
+	for i := range points {
+		points[i] = Point{X: float64(xs[i]) / h.unit, Y: float64(ys[i]) / h.unit, Approximate: !run.Exact}
+	}
+	f.Series = []Series{
+		{Points: points[:h.fine()], Style: "unmarked", weight: 0.6},
+		{Kind: Dots, Points: points[h.fine():], Style: "circle", weight: 0.6},
+		{Name: "start", Kind: Dots, Points: []Point{{X: points[0].X, Y: points[0].Y}}, Style: "red circle", guide: true, weight: 2},
+	}
+	if !options.MeanField {
+		return f, nil
+	}
+	lines, err := h.meanField()
+	if err != nil {
+		return nil, err
+	}
+	orbit := meanFieldSeries()
+	for i := range min(len(lines[x]), len(lines[y])) {
+		orbit.Points = append(orbit.Points, Point{X: lines[x][i].Y, Y: lines[y][i].Y})
+	}
+	f.Series = append(f.Series, orbit)
+	return f, nil
+}
+
+func meanFieldSeries() Series {
+	return Series{Name: "mean field", Style: "black dashed", guide: true, weight: 0.55}
+}
+
+// addMeanField gives a line to each value that the run's counts have one for.
+func (f *Figure) addMeanField(h history) error {
+	if !h.options.MeanField {
+		return nil
+	}
+	lines, err := h.meanField()
+	for _, s := range mergeRare(h.Series) {
+		if line := meanFieldSeries(); lines[s.Value] != nil {
+			line.Points, line.least = lines[s.Value], 0.5/h.unit
+			f.Series = append(f.Series, line)
 		}
 	}
-	if !(options.From >= 0 && (options.To == 0 || options.To > options.From)) {
-		return history{}, fmt.Errorf("time cannot run from %v to %v", options.From, options.To)
+	return err
+}
+
+// meanField returns a line for each value, in the figure's units.
+func (h history) meanField() (map[string][]Point, error) {
+	if h.options.Tracked != nil {
+		return nil, errors.New("the mean field needs one of the run's own labels: give the model that function among its Labels")
 	}
-	first := sort.Search(len(whole.Times), func(i int) bool { return whole.Times[i]*factor >= options.From })
-	end := sort.Search(len(whole.Times), func(i int) bool { return options.To > 0 && whole.Times[i]*factor > options.To })
-	if first >= end {
-		return history{}, fmt.Errorf("no snapshot lies in that stretch of time: the run has %d, up to time %s",
-			len(whole.Times), scene.Number(run.Time*factor))
-	}
-	for _, t := range whole.Times[first:end] {
-		h.Times = append(h.Times, t*factor)
-	}
-	for _, s := range whole.Series {
-		if len(s.Counts) != len(whole.Times) {
-			return history{}, fmt.Errorf("the value %q has %d counts for %d times", s.Value, len(s.Counts), len(whole.Times))
-		}
-		if counts := s.Counts[first:end]; slices.Max(counts) > 0 {
-			h.Series = append(h.Series, countsim.Series{Value: s.Value, Counts: counts})
+	times, counts, err := h.run.MeanField(h.label, h.Times[len(h.Times)-1]/h.factor)
+	lines := map[string][]Point{}
+	for value, line := range counts {
+		for i, t := range times {
+			if p := (Point{X: t * h.factor, Y: line[i] / h.unit}); p.X >= h.Times[0] {
+				lines[value] = append(lines[value], p)
+			}
 		}
 	}
-	return h, nil
+	return lines, err
 }

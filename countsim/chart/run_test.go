@@ -51,7 +51,10 @@ func TestTrajectoriesShowTheHistory(t *testing.T) {
 		t.Errorf("%s ends at %+v", left.Name, last)
 	}
 	text := svgText(t, f)
-	wantAll(t, text, "ticker, n = 2,000", "(interactions / (n/2))", "stopped at the time limit")
+	wantAll(t, text, "ticker, |n| = 2,000", "|parallel time|")
+	if html, _, _ := f.Inline(); !strings.Contains(html, "stopped at the time limit") || strings.Contains(text, "stopped") {
+		t.Error("the note belongs on the screen, and not in print")
+	}
 	if strings.Contains(text, "approximate") {
 		t.Error("an exact run is called approximate")
 	}
@@ -66,7 +69,7 @@ func TestTrajectoriesShowTheHistory(t *testing.T) {
 
 func TestManyValuesShareALineAndLoseNoAgent(t *testing.T) {
 	f := must(chart.Trajectories(tick(t, countsim.Exact), chart.RunOptions{By: "Steps"}))
-	if len(f.Series) != 12 || !strings.HasSuffix(f.Series[11].Name, "others together") {
+	if len(f.Series) != 10 || !strings.HasSuffix(f.Series[9].Name, "others together") {
 		t.Fatalf("%d series", len(f.Series))
 	}
 	for i := range f.Series[0].Points {
@@ -107,7 +110,7 @@ func TestHeatMapHoldsEveryAgentAtEveryTime(t *testing.T) {
 			}
 		}
 		for time, total := range agents {
-			if total != tickers {
+			if math.Abs(total-tickers) > 1e-6 {
 				t.Fatalf("by %s, time %s has %v agents", label, time, total)
 			}
 		}

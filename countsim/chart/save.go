@@ -2,17 +2,14 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/census/census/countsim/chart/internal/paper"
@@ -21,54 +18,65 @@ import (
 	"github.com/census/census/countsim/internal/safefile"
 )
 
-// How finely lines are thinned. Inline output is stored in the notebook, and
-// has to stay small.
-const (
-	fileColumns   = 2000
-	inlineColumns = 250
+// How much detail each medium gets. Inline output is stored in the notebook, and TeX has little memory.
+var (
+	printDetail  = scene.Detail{Columns: 800, Dots: 12_000}
+	pageDetail   = scene.Detail{Columns: 2000, Dots: 20_000}
+	texDetail    = scene.Detail{Columns: 250, Dots: 3000}
+	inlineDetail = scene.Detail{Columns: 250, Dots: 3000}
 )
+
+var printers = map[string]func(io.Writer, *scene.Sheet) (paper.Missing, error){
+	"pdf": paper.PDF, "svg": paper.SVG, "png": paper.PNG, "tex": paper.TeX,
+}
 
 // Save writes the figure to a file, in the format that its name ends with:
 //
 //	.pdf   vector, with the font embedded
 //	.svg   vector
 //	.png   300 dpi
+//	.tex   pgfplots, with the data, for LaTeX's \input
 //	.html  interactive, and complete without a network (see [Library])
 //	.csv   the plotted data, not thinned
 //
-// If it fails, an earlier file of that name is left as it was.
+// If it fails, an earlier file of that name is left as it was. A character
+// that the format cannot draw gives a warning on standard error.
 func (f *Figure) Save(ctx context.Context, path string) error {
 	if err := CheckPath(path); err != nil {
 		return err
 	}
 	var content bytes.Buffer
-	if err := f.write(ctx, &content, formatOf(path)); err != nil {
+	missing, err := f.write(ctx, &content, formatOf(path))
+	if err != nil {
 		return fmt.Errorf("saving %s: %w", path, err)
+	}
+	if len(missing) > 0 {
+		fate := "written by its code point"
+		if formatOf(path) == "svg" {
+			fate = "left to the reader's fonts"
+		}
+		fmt.Fprintf(os.Stderr, "warning: %s: the font lacks %#U; each is %s\n", path, []rune(missing), fate)
 	}
 	return safefile.Write(path, content.Bytes())
 }
 
-func (f *Figure) write(ctx context.Context, w io.Writer, format string) error {
+func (f *Figure) write(ctx context.Context, w io.Writer, format string) (paper.Missing, error) {
 	if format == "csv" {
-		return f.writeData(w)
+		return nil, f.writeData(w)
 	}
-	s, err := f.resolve(fileColumns)
+	s, err := f.resolve(cmp.Or(map[string]scene.Detail{"html": pageDetail, "tex": texDetail}[format], printDetail))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	switch format {
-	case "pdf":
-		return paper.PDF(w, s)
-	case "svg":
-		return paper.SVG(w, s)
-	case "png":
-		return paper.PNG(w, s)
+	if format != "html" {
+		s.Note = ""
+		return printers[format](w, s)
 	}
 	fragment, _, err := inline(s)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return web.Page(ctx, w, f.Title, fragment)
+	return nil, web.Page(ctx, w, f.Title, fragment)
 }
 
 func formatOf(path string) string {
@@ -78,8 +86,8 @@ func formatOf(path string) string {
 // CheckPath returns the error that [Figure.Save] would give for a path with an
 // unknown ending, or one that cannot be written. Call it before a long run.
 func CheckPath(path string) error {
-	if !slices.Contains([]string{"pdf", "svg", "png", "html", "csv"}, formatOf(path)) {
-		return fmt.Errorf("cannot save a figure as %q: the name must end in .pdf, .svg, .png, .html or .csv", path)
+	if format := formatOf(path); printers[format] == nil && format != "html" && format != "csv" {
+		return fmt.Errorf("cannot save a figure as %q: the name must end in .pdf, .svg, .png, .tex, .html or .csv", path)
 	}
 	if info, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot save a figure as %q: there is no folder %q", path, filepath.Dir(path))
@@ -93,14 +101,14 @@ func CheckPath(path string) error {
 // Inline returns the figure for a notebook: a fragment of HTML, and the still
 // picture that it shows until, or unless, its script has loaded ECharts.
 func (f *Figure) Inline() (html string, png []byte, err error) {
-	s, err := f.resolve(inlineColumns)
+	s, err := f.resolve(inlineDetail)
 	if err != nil {
 		return "", nil, err
 	}
 	return inline(s)
 }
 
-func inline(s *scene.Scene) (html string, png []byte, err error) {
+func inline(s *scene.Sheet) (html string, png []byte, err error) {
 	if png, err = paper.Still(s); err != nil {
 		return "", nil, err
 	}
@@ -112,59 +120,3 @@ func inline(s *scene.Scene) (html string, png []byte, err error) {
 // it first if it is missing or damaged: with npm where that is installed,
 // otherwise from a CDN. The version and its checksum are pinned.
 func Library(ctx context.Context) (path string, err error) { return web.Library(ctx) }
-
-func (f *Figure) writeData(w io.Writer) error {
-	if err := f.check(); err != nil {
-		return err
-	}
-	number := func(v float64) string {
-		if math.IsNaN(v) {
-			return ""
-		}
-		return strconv.FormatFloat(v, 'f', -1, 64)
-	}
-	cell := func(a Axis, v float64) string {
-		if i := int(v); float64(i) == v && i >= 0 && i < len(a.names) {
-			return inert(a.names[i])
-		}
-		return number(v)
-	}
-	x, y := inert(f.X.Label), inert(f.Y.Label)
-	if x == "" || y == "" || x == y {
-		x, y = strings.TrimSpace("x "+x), strings.TrimSpace("y "+y)
-	}
-	if h := f.heat; h != nil {
-		rows := [][]string{{x, y, h.label, "approximate"}}
-		for i, column := range h.values {
-			for j, v := range column {
-				rows = append(rows, []string{
-					number(h.times[i]), cell(f.Y, (h.y[j]+h.y[j+1])/2), number(v), strconv.FormatBool(h.approximate),
-				})
-			}
-		}
-		return csv.NewWriter(w).WriteAll(rows)
-	}
-	rows := [][]string{{"series", "kind", x, y, "low", "high", "approximate", "unfinished"}}
-	for _, series := range f.Series {
-		for _, p := range series.Points {
-			low, high := "", ""
-			if p.Low < p.High {
-				low, high = number(p.Low), number(p.High)
-			}
-			rows = append(rows, []string{
-				inert(series.Name), [...]string{"line", "dots", "curve", "bars"}[series.Kind], cell(f.X, p.X), cell(f.Y, p.Y),
-				low, high, strconv.FormatBool(p.Approximate), strconv.FormatBool(p.Unfinished),
-			})
-		}
-	}
-	return csv.NewWriter(w).WriteAll(rows)
-}
-
-// inert keeps a spreadsheet from reading text as a formula.
-func inert(text string) string {
-	trimmed := strings.TrimSpace(text)
-	if _, err := strconv.ParseFloat(text, 64); err != nil && trimmed != "" && strings.Contains("=+-@", trimmed[:1]) {
-		return "'" + text
-	}
-	return text
-}

@@ -82,6 +82,13 @@ func plotted(t *testing.T, f *chart.Figure) [][]string {
 	return rows
 }
 
+func need(t *testing.T, program string) {
+	t.Helper()
+	if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") != "true" {
+		t.Skip(program + " is not installed")
+	}
+}
+
 func wantAll(t *testing.T, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -97,9 +104,7 @@ func TestPDFIsVectorWithItsFontEmbedded(t *testing.T) {
 	if bytes.Contains(content, []byte("/Subtype /Image")) {
 		t.Error("the PDF holds a raster image")
 	}
-	if _, err := exec.LookPath("pdftotext"); err != nil && os.Getenv("CI") != "true" {
-		t.Skip("pdftotext is not installed")
-	}
+	need(t, "pdftotext")
 	text, err := exec.Command("pdftotext", path, "-").CombinedOutput()
 	if err != nil || bytes.Contains(text, []byte("Error")) {
 		t.Fatalf("pdftotext: %v: %s", err, text)
@@ -130,9 +135,9 @@ func TestPNGHas300DotsAnInch(t *testing.T) {
 func TestDataIsWholeAndHoldsNoFormula(t *testing.T) {
 	rows := plotted(t, hostileFigure())
 	want := [][]string{
-		{"series", "kind", "size (agents)", "time (rounds)", "low", "high", "approximate", "unfinished"},
-		{"'=1+1", "curve", "1000", "-2", "-9", "1", "false", "false"},
-		{"'=1+1", "curve", "1000000000", "2", "", "", "true", "false"},
+		{"series", "kind", "size (agents)", "time (rounds)", "low", "high", "approximate", "unfinished", "number"},
+		{"'=1+1", "curve", "1000", "-2", "-9", "1", "false", "false", "3"},
+		{"'=1+1", "curve", "1000000000", "2", "", "", "true", "false", "3"},
 	}
 	if got := [][]string{rows[0], rows[5], rows[6]}; !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("rows = %q, want %q", got, want)
@@ -175,7 +180,7 @@ func TestAwkwardDataIsDrawn(t *testing.T) {
 		"not finite": {[]chart.Point{{X: nan, Y: 1}, {X: 1, Y: inf}, {X: 2, Y: nan}}, "no data"},
 		"gap":        {[]chart.Point{{X: 1, Y: 1, Low: nan}, {X: 2, Y: nan}, {X: 3, Y: 1e200, High: inf}}, "series"},
 	} {
-		for kind := chart.Line; kind <= chart.Bars; kind++ {
+		for kind := chart.Line; kind <= chart.Band; kind++ {
 			for _, log := range []bool{false, true} {
 				f := &chart.Figure{
 					X: chart.Axis{Log: log}, Y: chart.Axis{Log: log},
@@ -195,10 +200,14 @@ func TestAwkwardDataIsDrawn(t *testing.T) {
 func TestMistakesAreNamedAndLoseNothing(t *testing.T) {
 	path, before := save(t, hostileFigure(), "svg")
 	for want, f := range map[string]*chart.Figure{
-		"inches":            {Width: 800},
-		"cannot start at 0": {Y: chart.Axis{Log: true, Max: 10}},
-		"the lesser first":  {X: chart.Axis{Min: 3, Max: 2}},
-		"kind":              {Series: []chart.Series{{Kind: 9}}},
+		"inches":                 {Width: 800},
+		"cannot start at 0":      {Y: chart.Axis{Log: true, Max: 10}},
+		"the lesser first":       {X: chart.Axis{Min: 3, Max: 2}},
+		`unknown command \lceal`: {Title: `$\lceal x$`},
+		`no style "redd"`:        {Series: []chart.Series{{Style: "redd"}}},
+		"for the legend":         {Legend: "north"},
+		"panels of its own":      {Panels: []*chart.Figure{{Panels: []*chart.Figure{{}}}}},
+		"kind":                   {Series: []chart.Series{{Kind: 9}}},
 	} {
 		if err := f.Save(t.Context(), path); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want one that says %q", err, want)
@@ -232,8 +241,8 @@ func TestHistogramCountsEveryValueOnce(t *testing.T) {
 	for _, p := range f.Series[0].Points {
 		counts = append(counts, p.Y)
 	}
-	if !slices.Equal(counts, []float64{1, 3, 1}) || !strings.Contains(f.Note, "left out: 1") {
-		t.Errorf("counts %v, note %q", counts, f.Note)
+	if !slices.Equal(counts, []float64{1, 3, 1}) || !strings.Contains(svgText(t, f), "left out: 1") {
+		t.Errorf("counts %v, warnings %q", counts, f.Warnings)
 	}
 	var uniform []float64
 	for i := range 1000 {

@@ -7,16 +7,19 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 	"github.com/census/census/countsim/sweep"
 )
 
 // A Measure is what a sweep's figure shows of the trials.
 type Measure string
 
-// The measures. Shares are of the trials that finished.
+// The measures. Any other is an output, such as "A", and shows how often the trials
+// ended with it. Shares are of the trials that finished.
 const (
 	Time         Measure = "time"
 	RightAnswers Measure = "right"
@@ -45,7 +48,7 @@ type SweepOptions struct {
 // Sweep draws a dot for each trial, and the mean with its 95% confidence band.
 //
 // A trial that hit the time limit is an arrow, and the mean of its size is not
-// drawn. Where there are no dots, an arrow stands at the least that mean can be.
+// drawn. Where there are no dots, an arrow marks a lower bound on that mean.
 func Sweep(results *sweep.Results, options SweepOptions) (*Figure, error) {
 	if results == nil {
 		return nil, errors.New("there is no sweep to draw")
@@ -54,7 +57,7 @@ func Sweep(results *sweep.Results, options SweepOptions) (*Figure, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	f := &Figure{X: Axis{Label: "population size n (agents)"}}
+	f := &Figure{X: Axis{Label: "population size $n$"}, Warnings: results.Warnings()}
 	trials := slices.Clone(results.Trials)
 	if options.Measure == Time {
 		var err error
@@ -65,19 +68,25 @@ func Sweep(results *sweep.Results, options SweepOptions) (*Figure, error) {
 	curves := bySize(trials)
 	if options.Against != "" {
 		var err error
-		if curves, f.Note, err = byParameter(trials, options.Against); err != nil {
+		if curves, err = f.byParameter(trials, options.Against); err != nil {
 			return nil, err
 		}
-		f.X.Label = "parameter " + options.Against
+		if f.X.Label = typeset.Literal(options.Against); len(options.Against) == 1 {
+			f.X.Label = typeset.Lenient("$" + options.Against + "$")
+		}
 	}
 	switch {
 	case options.Histogram:
-		return timeHistogram(curves, f.Y.Label), nil
+		f.addHistograms(curves)
+		return f, nil
 	case options.Measure == Time:
 		f.addTimes(curves, !options.Normalized)
 		// A curve's shape, which normalising is for, reads best on a linear axis.
 		ratio := f.ratio(func(p Point) float64 { return p.Y })
-		f.Y.Log = ratio > 100 || ratio > 20 && !options.Normalized && !options.Sqrt
+		f.Y.Log = !options.Sqrt && (ratio > 100 || ratio > 20 && !options.Normalized)
+		if options.Sqrt && options.Normalized {
+			f.letSteepCurvesLeave()
+		}
 	default:
 		if err := f.addShares(curves, options.Measure); err != nil {
 			return nil, err
@@ -90,8 +99,6 @@ func Sweep(results *sweep.Results, options SweepOptions) (*Figure, error) {
 
 func (o SweepOptions) check() error {
 	switch {
-	case !slices.Contains([]Measure{Time, RightAnswers, FailOvers}, o.Measure):
-		return fmt.Errorf("a sweep's figure shows %q, %q or %q, not %q", Time, RightAnswers, FailOvers, o.Measure)
 	case o.Measure != Time && (o.Normalized || o.Sqrt || o.Histogram):
 		return errors.New("normalising, square roots and histograms apply to times, not to shares")
 	case o.Against != "" && (o.Normalized || o.Histogram):
@@ -112,18 +119,20 @@ func (o SweepOptions) rescale(trials []sweep.Trial) (label string, err error) {
 		}
 		label, trials[i].Time = own, trials[i].Time*factor
 	}
+	formula := `\text{` + label + "}"
 	if o.Normalized {
 		base, err := normalize(trials, o.Base)
 		if err != nil {
 			return "", err
 		}
-		label = "time / mean time at n = " + size(base)
+		label = "time / mean time at $n$ = " + size(base)
+		formula = `\text{time / mean time at }n = ` + strings.ReplaceAll(size(base), ",", "{,}")
 	}
 	if o.Sqrt {
 		for i := range trials {
 			trials[i].Time = math.Sqrt(trials[i].Time)
 		}
-		label = "√(" + label + ")"
+		label = `$\sqrt{` + formula + "}$"
 	}
 	return label, nil
 }
@@ -180,6 +189,10 @@ type curve struct {
 	points []sweep.Point
 }
 
+func (c curve) series(kind Kind) Series {
+	return Series{Name: typeset.Lenient(c.name), Kind: kind, protocol: c.points[0].Trials[0].Protocol}
+}
+
 func bySize(trials []sweep.Trial) []curve {
 	var curves []curve
 	for _, c := range curvesOf(trials) {
@@ -192,7 +205,7 @@ func bySize(trials []sweep.Trial) []curve {
 	return curves
 }
 
-func byParameter(trials []sweep.Trial, name string) (curves []curve, note string, err error) {
+func (f *Figure) byParameter(trials []sweep.Trial, name string) (curves []curve, err error) {
 	byValue, swept, without := map[float64][]sweep.Trial{}, map[string]bool{}, 0
 	for _, t := range trials {
 		for param := range t.Params {
@@ -213,7 +226,7 @@ func byParameter(trials []sweep.Trial, name string) (curves []curve, note string
 		byValue[value] = append(byValue[value], t)
 	}
 	if len(byValue) == 0 {
-		return nil, "", fmt.Errorf("the sweep did not set a parameter %q; it set %q", name, slices.Sorted(maps.Keys(swept)))
+		return nil, fmt.Errorf("the sweep did not set a parameter %q; it set %q", name, slices.Sorted(maps.Keys(swept)))
 	}
 	for _, value := range slices.Sorted(maps.Keys(byValue)) {
 		for _, c := range curvesOf(byValue[value]) {
@@ -228,108 +241,7 @@ func byParameter(trials []sweep.Trial, name string) (curves []curve, note string
 		}
 	}
 	if without > 0 {
-		note = fmt.Sprintf("trials that did not set %s left out: %d", name, without)
+		f.Warnings = append(f.Warnings, fmt.Sprintf("trials that did not set %s left out: %d", name, without))
 	}
-	return curves, note, nil
-}
-
-func (f *Figure) addTimes(curves []curve, withDots bool) {
-	for _, c := range curves {
-		dots, means := Series{Name: c.name, Kind: Dots}, Series{Name: c.name, Kind: Curve}
-		for i, p := range c.points {
-			for _, t := range p.Trials {
-				dots.Points = append(dots.Points, Point{X: c.xs[i], Y: t.Time, Approximate: !t.Exact, Unfinished: !t.Stop.Finished()})
-			}
-			mean := estimated(c.xs[i], p.Mean, p)
-			if p.Limited > 0 && !withDots {
-				mean.Y, mean.Unfinished = p.MeanAtLeast, true
-			}
-			means.Points = append(means.Points, mean)
-		}
-		if withDots {
-			f.Series = append(f.Series, dots)
-		}
-		f.Series = append(f.Series, means)
-	}
-	if f.Note = join("mean with 95% confidence band", f.Note); withDots {
-		f.Note = join("a dot per trial", f.Note)
-	}
-}
-
-func estimated(x float64, e sweep.Estimate, p sweep.Point) Point {
-	return Point{X: x, Y: e.Value, Low: e.Low, High: e.High, Approximate: !p.Exact}
-}
-
-func (f *Figure) addShares(curves []curve, measure Measure) error {
-	limited, known := 0, len(curves) == 0
-	for _, c := range curves {
-		shares := Series{Name: c.name, Kind: Curve}
-		for i, p := range c.points {
-			share := p.FailedOver
-			if measure == RightAnswers {
-				share = p.Right
-			}
-			shares.Points = append(shares.Points, estimated(c.xs[i], share, p))
-			limited, known = limited+p.Limited, known || !math.IsNaN(share.Value) || p.Limited > 0
-		}
-		f.Series = append(f.Series, shares)
-	}
-	if !known {
-		return errors.New("no protocol of the sweep says what a right answer is: give its model a Goal")
-	}
-	f.Y = Axis{Label: "share of trials that failed over", Min: -0.04, Max: 1.04}
-	if measure == RightAnswers {
-		f.Y.Label = "share of right answers"
-	}
-	f.Note = join("95% confidence band", limitedNote(limited), f.Note)
-	return nil
-}
-
-func limitedNote(trials int) string {
-	if trials == 0 {
-		return ""
-	}
-	return fmt.Sprintf("trials that hit the time limit left out: %d", trials)
-}
-
-func timeHistogram(curves []curve, label string) *Figure {
-	var samples [][]float64
-	f := &Figure{X: Axis{Label: label}, Y: Axis{Label: "trials"}}
-	limited, largest := 0, 0
-	var points []sweep.Point
-	for _, c := range curves {
-		for _, p := range c.points {
-			var times []float64
-			for _, t := range p.Trials {
-				if t.Stop.Finished() {
-					times = append(times, t.Time)
-				}
-			}
-			samples, points = append(samples, times), append(points, p)
-			limited, largest = limited+p.Limited, max(largest, len(times))
-			f.Series = append(f.Series, Series{Name: c.name + ", n = " + size(p.N)})
-		}
-	}
-	b := binsOf(slices.Concat(samples...), binsForSample(largest)*min(len(samples), 3))
-	for i, times := range samples {
-		f.Series[i] = b.series(f.Series[i].Name, times, !points[i].Exact)
-	}
-	f.Note = limitedNote(limited)
-	return f
-}
-
-// ratio returns the greatest of a coordinate over the least, or 1 unless all are positive.
-func (f *Figure) ratio(coordinate func(Point) float64) float64 {
-	low, high := math.Inf(1), 0.0
-	for _, s := range f.Series {
-		for _, p := range s.Points {
-			if v := coordinate(p); finite(v) {
-				low, high = min(low, v), max(high, v)
-			}
-		}
-	}
-	if low <= 0 {
-		return 1
-	}
-	return high / low
+	return curves, nil
 }

@@ -2,6 +2,7 @@ package chart_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -50,7 +51,7 @@ func TestSweepHasDotsMeansAndNoMeanOfALimitedRun(t *testing.T) {
 	if dots := f.Series[2].Points; dots[4].Unfinished || !dots[5].Unfinished || !f.X.Log || !f.Y.Log {
 		t.Errorf("dots = %+v on the axes %+v and %+v", dots, f.X, f.Y)
 	}
-	wantAll(t, svgText(t, f), "approximate", "hit the time limit", "(interactions / (n/2))")
+	wantAll(t, svgText(t, f), "approximate", "hit the time limit", "parallel time")
 	wantYs(t, must(chart.Sweep(example(), chart.SweepOptions{PPSimTime: true})).Series[1], 1, 2, 10)
 }
 
@@ -59,7 +60,7 @@ func TestNormalizedAsInThePaper(t *testing.T) {
 	f := must(chart.Sweep(results, chart.SweepOptions{Normalized: true}))
 	wantYs(t, f.Series[0], 0.5, 1, 5)
 	wantYs(t, f.Series[1], 0.1, 1, 4)
-	if !f.Series[1].Points[2].Unfinished || !strings.Contains(f.Y.Label, "n = 10³") {
+	if !f.Series[1].Points[2].Unfinished || !strings.Contains(f.Y.Label, "$n$ = 10³") {
 		t.Errorf("label %q, last point %+v", f.Y.Label, f.Series[1].Points[2])
 	}
 	// The mean of the roots of 4/4 and 36/4 is 2. The root of their mean is not.
@@ -72,7 +73,7 @@ func TestNormalizedAsInThePaper(t *testing.T) {
 	results.Trials = slices.DeleteFunc(results.Trials, func(t sweep.Trial) bool { return t.N == 1000 })
 	f = must(chart.Sweep(results, chart.SweepOptions{Normalized: true}))
 	wantYs(t, f.Series[0], 1, 10)
-	wantAll(t, f.Y.Label, "n = 100")
+	wantAll(t, f.Y.Label, "$n$ = 100")
 
 	fast := &sweep.Results{Trials: results.Trials[:4]}
 	if p := must(chart.Sweep(fast, chart.SweepOptions{Normalized: true, Base: 1e6})).Series[0].Points[0]; !p.Approximate {
@@ -96,7 +97,7 @@ func TestSharesAgainstAParameter(t *testing.T) {
 		t.Fatalf("series = %+v", f.Series)
 	}
 	wantYs(t, f.Series[0], 0.75, 0.5, 0.25)
-	wantAll(t, f.Note, "did not set c left out: 1")
+	wantAll(t, svgText(t, f), "did not set c left out: 1")
 	wantYs(t, must(chart.Sweep(&results, chart.SweepOptions{Against: "c", Measure: chart.RightAnswers})).Series[0], 1, 1, 1)
 }
 
@@ -125,5 +126,59 @@ func TestSweepMistakes(t *testing.T) {
 	}
 	for _, options := range []chart.SweepOptions{{}, {Normalized: true}, {Histogram: true}, {Measure: chart.FailOvers}} {
 		wantAll(t, svgText(t, must(chart.Sweep(new(sweep.Results), options))), "no data")
+	}
+}
+
+func TestTheChanceOfAnOutput(t *testing.T) {
+	results := &sweep.Results{Trials: trials("p", 100, 1, 1, 1, 1)}
+	for i, output := range []string{"A", "B", "A", "A"} {
+		results.Trials[i].Output = output
+	}
+	wantYs(t, must(chart.Sweep(results, chart.SweepOptions{Measure: "A"})).Series[0], 0.75)
+}
+
+func TestNoBandPlungesAndRootsKeepALinearAxis(t *testing.T) {
+	results := &sweep.Results{Trials: slices.Concat(
+		trials("wide", 1000, 100, 110, 120, 130, 3000), trials("wide", 1e9, 400, 410, 420, 430, 440),
+		trials("steep", 1000, 1, 1), trials("steep", 1e9, 1e6, 1e6),
+	)}
+	means := must(chart.Sweep(results, chart.SweepOptions{})).Series[1].Points
+	if wide, narrow := means[0], means[1]; wide.Low < 100 || wide.Low > wide.Y/2 || math.Abs(narrow.Low+narrow.High-2*narrow.Y) > 1e-9 {
+		t.Errorf("means = %+v", means)
+	}
+	if y := must(chart.Sweep(results, chart.SweepOptions{Normalized: true, Sqrt: true})).Y; y.Log || y.Max < 1 || y.Max > 2 {
+		t.Errorf("the axis is %+v", y)
+	}
+}
+
+func TestAProtocolKeepsItsNameAndColour(t *testing.T) {
+	draw := func(protocols ...string) (text string, svg []byte) {
+		var results sweep.Results
+		for _, p := range protocols {
+			results.Trials = append(results.Trials, trials(p, 100, 1, 2)...)
+		}
+		f := must(chart.Sweep(&results, chart.SweepOptions{}))
+		_, svg = save(t, f, "svg")
+		return svgText(t, f), svg
+	}
+	const green = "#009e73"
+	if text, svg := draw("mnrs"); !strings.Contains(text, "|MNRS") || !strings.Contains(string(svg), green) {
+		t.Errorf("alone, MNRS is not named or not green: %s", text)
+	}
+	if _, svg := draw("bcer-majority", "split-join", "dv"); strings.Contains(string(svg), green) {
+		t.Error("the third protocol took MNRS's colour")
+	}
+	text, _ := draw("bcer-majority", "bcer-leader", "ag-leader")
+	wantAll(t, text, "|bcer-majority|bcer-leader|AG")
+}
+
+func TestManyTrialsMakeASmallSVG(t *testing.T) {
+	random, times := rand.New(rand.NewPCG(1, 2)), make([]float64, 100_000)
+	for i := range times {
+		times[i] = random.ExpFloat64()
+	}
+	f := must(chart.Sweep(&sweep.Results{Trials: trials("p", 10, times...)}, chart.SweepOptions{}))
+	if _, svg := save(t, f, "svg"); len(svg) > 2e6 {
+		t.Errorf("the SVG has %d bytes", len(svg))
 	}
 }

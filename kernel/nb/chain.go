@@ -1,12 +1,23 @@
 package nb
 
-import "github.com/census/census/countsim/chart"
+import (
+	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/chart"
+)
 
 func (c *Chart) ofRun(method string, change func(*Chart)) *Chart {
-	if c.run == nil {
+	if c.run == nil && c.runs == nil {
 		fail("%s applies to the chart of a run", method)
 	}
 	return c.with(change)
+}
+
+// drawnAs changes the kind of a run's chart.
+func (c *Chart) drawnAs(method string, draw func(*countsim.Result, chart.RunOptions) (*chart.Figure, error)) *Chart {
+	if c.run == nil {
+		fail("%s applies to the chart of a run, and of one alone", method)
+	}
+	return c.with(func(c *Chart) { c.drawRun = draw })
 }
 
 func (c *Chart) ofSweep(method string, change func(*chart.SweepOptions)) *Chart {
@@ -18,7 +29,7 @@ func (c *Chart) ofSweep(method string, change func(*chart.SweepOptions)) *Chart 
 
 // By groups a run's agents by "output", "state", a field of the state, or one of the model's labels.
 func (c *Chart) By(label string) *Chart {
-	return c.ofRun("By", func(c *Chart) { c.runOptions.By, c.runOptions.Tracked = label, nil })
+	return c.ofRun("By", func(c *Chart) { c.runOptions.By, c.runOptions.Tracked, c.counted = label, nil, nil })
 }
 
 // Between shows a stretch of a run's time, in the chart's unit.
@@ -27,8 +38,29 @@ func (c *Chart) Between(from, to float64) *Chart {
 }
 
 // HeatMap shows a run's label against time, shaded by the number of agents.
-func (c *Chart) HeatMap() *Chart {
-	return c.ofRun("HeatMap", func(c *Chart) { c.drawRun = chart.HeatMap })
+func (c *Chart) HeatMap() *Chart { return c.drawnAs("HeatMap", chart.HeatMap) }
+
+// Portrait shows a run's path in the plane of two values of its label.
+func (c *Chart) Portrait(x, y string) *Chart {
+	return c.drawnAs("Portrait", func(run *countsim.Result, options chart.RunOptions) (*chart.Figure, error) {
+		return chart.Portrait(run, x, y, options)
+	})
+}
+
+// OnGraph shows the label's value at each node of a run's graph: a lattice as pixels and a small graph
+// as nodes, with a slider over time, and a cycle or any other graph as its nodes against time.
+func (c *Chart) OnGraph() *Chart {
+	return c.drawnAs("OnGraph", func(run *countsim.Result, options chart.RunOptions) (*chart.Figure, error) {
+		if c.runOptions.Tracked == nil || options.By != c.runOptions.By {
+			options.Tracked = nil // it is only the chain's own count
+		}
+		return chart.OnGraph(run, options)
+	})
+}
+
+// MeanField adds the solution of the mean-field equations to a run's trajectories or portrait.
+func (c *Chart) MeanField() *Chart {
+	return c.ofRun("MeanField", func(c *Chart) { c.runOptions.MeanField = true })
 }
 
 // Histogram shows the distribution of a sweep's times, or that of a run's
@@ -37,7 +69,10 @@ func (c *Chart) Histogram() *Chart {
 	if c.given != nil {
 		fail("Histogram applies to a run or a sweep; for numbers of your own, plot chart.Histogram(label, values)")
 	}
-	return c.with(func(c *Chart) { c.drawRun, c.sweepOptions.Histogram = chart.Distribution, true })
+	if c.trials == nil {
+		return c.drawnAs("Histogram", chart.Distribution)
+	}
+	return c.with(func(c *Chart) { c.sweepOptions.Histogram = true })
 }
 
 // PPSimTime shows time as interactions / n, which is half of census's own.
@@ -50,7 +85,13 @@ func (c *Chart) PPSimTime() *Chart {
 
 // Normalized divides each curve of a sweep by its mean at n = 1000, as the
 // paper does; without that size, at the least one that the curves share.
-func (c *Chart) Normalized() *Chart { return c.NormalizedAt(0) }
+// It divides the counts of a run by n.
+func (c *Chart) Normalized() *Chart {
+	if c.run != nil || c.runs != nil {
+		return c.with(func(c *Chart) { c.runOptions.Normalized = true })
+	}
+	return c.NormalizedAt(0)
+}
 
 // NormalizedAt divides each curve of a sweep by its mean at the size n.
 func (c *Chart) NormalizedAt(n int64) *Chart {
@@ -68,28 +109,8 @@ func (c *Chart) Against(param string) *Chart {
 	return c.ofSweep("Against", func(o *chart.SweepOptions) { o.Against = param })
 }
 
-// Share shows the share of a sweep's trials that were "right" or "failed-over", in place of their times.
+// Share shows, in place of their times, the share of a sweep's trials that were
+// "right" or "failed-over", or that ended with an output such as "A".
 func (c *Chart) Share(of chart.Measure) *Chart {
 	return c.ofSweep("Share", func(o *chart.SweepOptions) { o.Measure = of })
-}
-
-// Edit changes anything else of the figure, such as a label, a range or a series.
-func (c *Chart) Edit(edit func(*chart.Figure)) *Chart {
-	return c.with(func(c *Chart) { c.edits = append(c.edits, edit) })
-}
-
-// LogX makes the horizontal axis logarithmic.
-func (c *Chart) LogX() *Chart { return c.Edit(func(f *chart.Figure) { f.X.Log = true }) }
-
-// LogY makes the vertical axis logarithmic.
-func (c *Chart) LogY() *Chart { return c.Edit(func(f *chart.Figure) { f.Y.Log = true }) }
-
-// Title sets the title; "" removes it.
-func (c *Chart) Title(title string) *Chart {
-	return c.Edit(func(f *chart.Figure) { f.Title = title })
-}
-
-// TwoColumns makes the saved figure as wide as a page, in place of one column.
-func (c *Chart) TwoColumns() *Chart {
-	return c.Edit(func(f *chart.Figure) { f.Width = chart.TwoColumns })
 }

@@ -19,8 +19,9 @@ import (
 // A Chart is a figure on display. Each method returns a new chart and leaves
 // this one as it is. A chain of them in one cell shows only its last chart.
 type Chart struct {
-	// One of run, trials and given is what the chart is of.
+	// One of run, runs, trials and given is what the chart is of.
 	run    *countsim.Result
+	runs   []*countsim.Result
 	trials *sweep.Results
 	given  *chart.Figure
 
@@ -28,14 +29,17 @@ type Chart struct {
 	runOptions   chart.RunOptions
 	sweepOptions chart.SweepOptions
 	edits        []func(*chart.Figure)
+	// counted is the run's trajectory by the label of runOptions. Reading a large
+	// history takes longer than drawing it, so a chain does so once.
+	counted *countsim.Trajectory
 
 	// out shows the chart below cell, until a chart made from it takes that place.
 	out  *output
 	cell context.Context
 }
 
-// Plot shows a run, a sweep or a [chart.Figure], and simulates nothing.
-// A run is drawn as trajectories; a sweep as a dot per trial, with the mean and its band.
+// Plot shows a run, a slice of runs, a sweep or a [chart.Figure], and simulates nothing. A run is drawn as
+// trajectories; several as their mean and range; a sweep as a dot per trial, with the mean and its band.
 //
 // In a plain program it writes chart-1.svg, or the first such name that is free.
 func Plot(what any) *Chart {
@@ -43,13 +47,15 @@ func Plot(what any) *Chart {
 	switch v := what.(type) {
 	case *countsim.Result:
 		c.run, c.drawRun = v, chart.Trajectories
+	case []*countsim.Result:
+		c.runs = slices.Clone(v)
 	case *sweep.Results:
 		c.trials = v
 	default:
 		c.given, _ = figureOf(what)
 	}
-	if c.run == nil && c.trials == nil && c.given == nil {
-		fail("nb.Plot takes a run, a sweep or a chart.Figure that is not nil, and got a %T", what)
+	if c.run == nil && len(c.runs) == 0 && c.trials == nil && c.given == nil {
+		fail("nb.Plot takes a run, a slice of runs, a sweep or a chart.Figure that is not nil, and got a %T", what)
 	}
 	return c.display()
 }
@@ -92,27 +98,41 @@ func PlotXY[X, Y Number](xLabel string, xs []X, yLabel string, ys []Y) *Chart {
 	return Plot(chart.Figure{X: chart.Axis{Label: xLabel}, Y: chart.Axis{Label: yLabel}, Series: []chart.Series{series}})
 }
 
+// Panels shows charts as the lettered panels of one figure, with one legend, in place of
+// those that this cell has just shown. Rows and columns share their axes where they can.
+func Panels(charts ...*Chart) *Chart {
+	if len(charts) == 0 || slices.Contains(charts, nil) {
+		fail("nb.Panels takes one or more charts, such as nb.Plot(run)")
+	}
+	all := &Chart{given: new(chart.Figure)}
+	for _, c := range charts {
+		all.given.Panels = append(all.given.Panels, c.Figure())
+	}
+	return all.display()
+}
+
 // Figure returns the chart as a new figure, to change or to take series from.
+// As at the end of any chain, the chart is no longer shown if this cell has just shown it.
 func (c *Chart) Figure() *chart.Figure {
+	f := c.figure()
+	if c.out != nil && c.cell == frontend.Context() && inNotebook() {
+		c.out.show(rich.View{})
+		c.out = nil
+		rich.Shown(nil)
+	}
+	return f
+}
+
+func (c *Chart) figure() *chart.Figure {
 	var f *chart.Figure
 	var err error
 	switch {
 	case c.run != nil:
-		// Reading a large history takes longer than drawing it, so a chain does so once.
-		if o := &c.runOptions; o.Tracked == nil {
-			o.By = cmp.Or(o.By, c.run.DefaultLabel, "output")
-			tracked, err := c.run.Trajectory(o.By)
-			check(err)
-			o.Tracked = &tracked
-		}
-		f, err = c.drawRun(c.run, c.runOptions)
+		f, err = c.drawRun(c.run, c.countedOptions())
+	case c.runs != nil:
+		f, err = chart.Runs(c.runs, c.runOptions)
 	case c.given != nil:
-		copied := *c.given
-		copied.Series = slices.Clone(copied.Series)
-		for i, series := range copied.Series {
-			copied.Series[i].Points = slices.Clone(series.Points)
-		}
-		f = &copied
+		f = clone(c.given)
 	default:
 		f, err = chart.Sweep(c.trials, c.sweepOptions)
 	}
@@ -123,8 +143,37 @@ func (c *Chart) Figure() *chart.Figure {
 	return f
 }
 
+func (c *Chart) countedOptions() chart.RunOptions {
+	o := c.runOptions
+	if o.Tracked != nil || o.MeanField {
+		return o
+	}
+	if o.By = cmp.Or(o.By, c.run.DefaultLabel, "output"); c.counted == nil {
+		counted, err := c.run.Trajectory(o.By)
+		check(err)
+		c.counted = &counted
+	}
+	o.Tracked = c.counted
+	return o
+}
+
+func clone(f *chart.Figure) *chart.Figure {
+	if f == nil {
+		return nil
+	}
+	copied := *f
+	copied.Series, copied.Panels, copied.Warnings = slices.Clone(f.Series), slices.Clone(f.Panels), slices.Clone(f.Warnings)
+	for i, series := range f.Series {
+		copied.Series[i].Points = slices.Clone(series.Points)
+	}
+	for i, panel := range f.Panels {
+		copied.Panels[i] = clone(panel)
+	}
+	return &copied
+}
+
 func (c *Chart) display() *Chart {
-	f := c.Figure()
+	f := c.figure()
 	if c.out == nil || c.cell != frontend.Context() {
 		c.out, c.cell = newOutput(), frontend.Context()
 	}
@@ -163,11 +212,11 @@ func (c *Chart) with(change func(*Chart)) *Chart {
 	return next.display()
 }
 
-// Save writes the chart as .pdf, .svg, .png, .html or .csv, as
+// Save writes the chart as .pdf, .svg, .png, .tex, .html or .csv, as
 // [chart.Figure.Save] does, prints the file's name, and returns the same chart.
 func (c *Chart) Save(path string) *Chart {
 	// What a stopped run has is still worth saving.
-	check(c.Figure().Save(context.WithoutCancel(Context()), path))
+	check(c.figure().Save(context.WithoutCancel(Context()), path))
 	fmt.Println("wrote", path)
 	return c
 }

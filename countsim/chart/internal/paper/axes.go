@@ -1,135 +1,128 @@
 package paper
 
 import (
-	"image/color"
-	"math"
-
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/census/census/countsim/chart/internal/scene"
 )
 
-var rule = draw.LineStyle{Color: black, Width: 0.5}
+var (
+	rule = pen{ink: black, width: 0.5}
+	grid = pen{ink: faint, width: 0.4}
+)
 
-func (p *painter) paintGrid() {
-	grid := draw.LineStyle{Color: faint, Width: 0.4}
+func (p *panel) paintGrid(out canvas) {
+	if p.scene.Heat != nil {
+		return
+	}
 	for _, t := range p.xTicks {
-		if t.label != nil && p.scene.X.Names == nil {
-			p.StrokeLine2(grid, p.X(t.fraction), p.Min.Y, p.X(t.fraction), p.Max.Y)
+		if x := p.X(t.fraction); t.major && p.scene.X.Names == nil {
+			out.stroke(grid, segment(x, p.Min.Y, x, p.Max.Y), false)
 		}
 	}
 	for _, t := range p.yTicks {
-		if t.label != nil {
-			p.StrokeLine2(grid, p.Min.X, p.Y(t.fraction), p.Max.X, p.Y(t.fraction))
+		if y := p.Y(t.fraction); t.major {
+			out.stroke(grid, segment(p.Min.X, y, p.Max.X, y), false)
 		}
 	}
 }
 
 func (t tick) length() vg.Length {
-	if t.label == nil {
-		return tickLength / 2.0
+	if t.major {
+		return tickLength
 	}
-	return tickLength
+	return tickLength / 2
 }
 
-func (p *painter) paintAxes() {
-	p.outline(rule, rectangle(p.Min.X, p.Min.Y, p.Max.X, p.Max.Y))
+// paintAxes also writes the title. No label reaches above the page's height.
+func (p *panel) paintAxes(out canvas, height vg.Length) {
+	p.title.write(out, p.Min.X, p.Max.Y+p.top-1, 0)
+	if p.scene.Bare {
+		return
+	}
+	out.stroke(rule, rectangle(p.Min.X, p.Min.Y, p.Max.X, p.Max.Y), true)
+	below := p.Min.Y - tickLength - tickGap
 	for _, t := range p.xTicks {
-		x, below := p.X(t.fraction), p.Min.Y-tickLength-tickGap
-		p.StrokeLine2(rule, x, p.Min.Y, x, p.Min.Y-t.length())
+		x := p.X(t.fraction)
+		out.stroke(rule, segment(x, p.Min.Y, x, p.Min.Y-t.length()), false)
 		if p.upright {
-			p.writeUpright(t.label, x+smallSize*capHeight/2, below, 1)
+			out.text(t.label, vg.Point{X: x + smallSize*capHeight/2, Y: below - t.label.width()}, true)
 		} else {
-			p.write(t.label, x, below-smallSize+1, 0.5, black)
+			out.text(t.label, vg.Point{X: x - t.label.width()/2, Y: below - smallSize + 1}, false)
 		}
 	}
-	p.paintVerticalTicks(p.yTicks, p.Min.X, -1)
-	for i, l := range p.xLabel {
-		p.write(l, p.Center().X, edge+2+leading*vg.Length(len(p.xLabel)-1-i), 0.5, black)
+	p.xLabel.write(out, p.Center().X, below-p.xTickDepth(), 0.5)
+	p.paintVerticalTicks(out, p.yTicks, p.Min.X, -1, !p.scene.Y.Shared)
+	middle := p.Center().Y
+	for _, l := range p.yLabel {
+		middle = min(middle, height-edge-l.width()/2)
 	}
-	for i, l := range p.yLabel {
-		middle := min(p.Center().Y, p.height-edge-l.width()/2)
-		p.writeUpright(l, edge+6.5+leading*vg.Length(i), middle, 0.5)
-	}
-	if at, ok := breakAt(p.scene.X); ok {
-		p.paintBreak(vg.Point{X: p.X(at), Y: p.Min.Y}, vg.Point{X: 1.2}, vg.Point{X: 1, Y: 2.5})
-	}
-	if at, ok := breakAt(p.scene.Y); ok {
-		p.paintBreak(vg.Point{X: p.Min.X, Y: p.Y(at)}, vg.Point{Y: 1.2}, vg.Point{X: 2.5, Y: 1})
-	}
+	p.yLabel.writeUpright(out, p.Min.X-tickLength-tickGap-widest(p.yTicks)-2-p.yLabel.height(), middle)
+	p.paintBreaks(out)
 }
 
 // paintVerticalTicks draws ticks from x to the left (side -1) or the right (side 1).
-func (p *painter) paintVerticalTicks(ticks []tick, x, side vg.Length) {
+func (p *panel) paintVerticalTicks(out canvas, ticks []tick, x, side vg.Length, labelled bool) {
 	for _, t := range ticks {
 		y := p.Y(t.fraction)
-		p.StrokeLine2(rule, x, y, x+side*t.length(), y)
-		p.write(t.label, x+side*(tickLength+tickGap), y-smallSize*capHeight/2, (1-side)/2, black)
+		out.stroke(rule, segment(x, y, x+side*t.length(), y), false)
+		if labelled {
+			out.text(t.label, vg.Point{X: x + side*(tickLength+tickGap) - (1-side)/2*t.label.width(), Y: y - smallSize*capHeight/2}, false)
+		}
 	}
 }
 
-// breakAt returns where a log axis is cut, between its zeros and its least power of ten.
+// paintBreaks cuts a log axis between its zeros and its least power of ten.
+func (p *panel) paintBreaks(out canvas) {
+	cut := func(at, along, across vg.Point) {
+		a, b := at.Sub(along), at.Add(along)
+		out.fill(white, []vg.Point{a.Sub(across), a.Add(across), b.Add(across), b.Sub(across)})
+		out.stroke(rule, []vg.Point{a.Sub(across), a.Add(across)}, false)
+		out.stroke(rule, []vg.Point{b.Sub(across), b.Add(across)}, false)
+	}
+	if at, ok := breakAt(p.scene.X); ok {
+		cut(vg.Point{X: p.X(at), Y: p.Min.Y}, vg.Point{X: 1.2}, vg.Point{X: 1, Y: 2.5})
+	}
+	if at, ok := breakAt(p.scene.Y); ok {
+		cut(vg.Point{X: p.Min.X, Y: p.Y(at)}, vg.Point{Y: 1.2}, vg.Point{X: 2.5, Y: 1})
+	}
+}
+
 func breakAt(a scene.Axis) (fraction float64, ok bool) {
 	return (a.Zero + 0.5 - a.Min) / (a.Max - a.Min), a.HasZero && a.Zero >= a.Min
 }
 
-func (p *painter) paintBreak(at, along, across vg.Point) {
-	a, b := at.Sub(along), at.Add(along)
-	p.FillPolygon(white, []vg.Point{a.Sub(across), a.Add(across), b.Add(across), b.Sub(across)})
-	p.StrokeLines(rule, []vg.Point{a.Sub(across), a.Add(across)}, []vg.Point{b.Sub(across), b.Add(across)})
-}
-
-// writeUpright draws l reading upwards, on the baseline x.
-func (p *painter) writeUpright(l line, x, y, align vg.Length) {
-	p.Push()
-	p.Translate(vg.Point{X: x, Y: y})
-	p.Rotate(math.Pi / 2)
-	p.write(l, 0, 0, align, black)
-	p.Pop()
-}
-
-func (p *painter) outline(style draw.LineStyle, corners []vg.Point) {
-	var path vg.Path
-	path.Move(corners[0])
-	for _, corner := range corners[1:] {
-		path.Line(corner)
-	}
-	path.Close()
-	p.SetLineStyle(style)
-	p.Stroke(path)
-}
-
-func (p *painter) paintHeat() {
+func (p *panel) paintHeat(out canvas) {
 	h := p.scene.Heat
+	if h == nil {
+		return
+	}
 	// Cells overlap a little, or viewers would show seams between them.
 	const bleed = 0.3
-	shade := func(v float64) color.NRGBA {
-		if v <= 0 {
-			return color.NRGBA{}
-		}
-		return scene.Shade(h.Z.Fraction(v))
-	}
 	for i, column := range h.Values {
 		for j := 0; j < len(column); {
-			ink, end := shade(column[j]), j+1
-			for end < len(column) && shade(column[end]) == ink {
+			ink, end := h.Color(column[j]), j+1
+			for end < len(column) && h.Color(column[end]) == ink {
 				end++
 			}
-			if ink.A > 0 {
-				a, b := p.at(h.X[i], h.Y[j]), p.at(h.X[i+1], h.Y[end])
-				p.FillPolygon(ink, p.ClipPolygonXY(rectangle(a.X, a.Y, b.X+bleed, b.Y+bleed)))
+			if a, b := p.at(h.X[i], h.Y[j]), p.at(h.X[i+1], h.Y[end]); ink.A > 0 {
+				a, b = vg.Point{X: max(a.X, p.Min.X), Y: max(a.Y, p.Min.Y)}, vg.Point{X: min(b.X+bleed, p.Max.X), Y: min(b.Y+bleed, p.Max.Y)}
+				if a.X < b.X && a.Y < b.Y {
+					out.fill(ink, rectangle(a.X, a.Y, b.X, b.Y))
+				}
 			}
 			j = end
 		}
 	}
-
-	left := p.Max.X + 6
+	if h.Colors != nil || p.scene.Bare {
+		return
+	}
+	left := p.Max.X + gutter
 	const steps = 33
 	for i := range steps {
-		p.FillPolygon(scene.Shade(float64(i)/(steps-1)), rectangle(left, p.Y(float64(i)/steps), left+barWidth, p.Max.Y))
+		out.fill(scene.Shade(float64(i)/(steps-1)), rectangle(left, p.Y(float64(i)/steps), left+barWidth, p.Max.Y))
 	}
-	p.outline(rule, rectangle(left, p.Min.Y, left+barWidth, p.Max.Y))
-	p.paintVerticalTicks(p.zTicks, left+barWidth, 1)
-	p.writeUpright(p.fit(h.Z.Label, labelSize, p.Size().Y), p.width-edge-2, p.Center().Y, 0.5)
+	out.stroke(rule, rectangle(left, p.Min.Y, left+barWidth, p.Max.Y), true)
+	p.paintVerticalTicks(out, p.zTicks, left+barWidth, 1, true)
+	p.zLabel.writeUpright(out, left+barWidth+tickLength+tickGap+widest(p.zTicks)+2, p.Center().Y)
 }

@@ -1,94 +1,96 @@
 package paper
 
 import (
-	"image"
 	"image/color"
 	"io"
-	"math"
+	"strconv"
 
-	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 )
 
-const pdfFont = "LiberationSans"
-
-// PDF writes s as vector graphics, with a subset of the font embedded.
-func PDF(w io.Writer, s *scene.Scene) error {
-	p, err := layOut(s, false)
+// PDF writes s as vector graphics, with the glyphs that it uses embedded.
+func PDF(w io.Writer, s *scene.Sheet) (Missing, error) {
+	p, err := layOut(s, setter{})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: p.width.Points(), Ht: p.height.Points()}})
-	// The subsetter writes into the bytes that it is given.
-	doc.AddUTF8FontFromBytes(pdfFont, "", append([]byte(nil), liberationsansregular.TTF...))
 	doc.SetCreator("census", false)
 	doc.SetAutoPageBreak(false, 0)
 	doc.AddPage()
 	doc.SetLineJoinStyle("round")
-	p.paint(pdfCanvas{doc, p.height.Points()})
-	return doc.Output(w)
+	c := &pdfCanvas{doc: doc, height: p.height}
+	p.paint(c)
+	for i, file := range c.fonts.Files() {
+		doc.AddUTF8FontFromBytes(fontName(i), "", file)
+	}
+	doc.SetAlpha(1, "Normal")
+	for _, write := range c.texts {
+		write()
+	}
+	return c.missing, doc.Output(w)
 }
 
-// pdfCanvas is as much of a vg.Canvas as a painter uses. gonum's own is limited
-// to Windows-1252, which has neither a minus sign nor Greek.
+func fontName(i int) string { return "figure" + strconv.Itoa(i) }
+
 type pdfCanvas struct {
 	doc    *fpdf.Fpdf
-	height float64
+	height vg.Length
+	fonts  typeset.Subsets
+	// texts wait until the fonts are complete.
+	texts   []func()
+	missing Missing
 }
 
-func (c pdfCanvas) SetLineWidth(w vg.Length) { c.doc.SetLineWidth(w.Points()) }
+// flip is for fpdf, which counts y from the top of the page.
+func (c *pdfCanvas) flip(p vg.Point) (x, y float64) { return p.X.Points(), (c.height - p.Y).Points() }
 
-func (c pdfCanvas) SetLineDash(pattern []vg.Length, offset vg.Length) {
-	dashes := make([]float64, len(pattern))
-	for i, dash := range pattern {
-		dashes[i] = dash.Points()
+func (c *pdfCanvas) fill(ink color.NRGBA, corners []vg.Point) {
+	c.doc.SetFillColor(int(ink.R), int(ink.G), int(ink.B))
+	c.draw(ink, corners, true, "F")
+}
+
+func (c *pdfCanvas) stroke(with pen, points []vg.Point, closed bool) {
+	c.doc.SetDrawColor(int(with.ink.R), int(with.ink.G), int(with.ink.B))
+	c.doc.SetLineWidth(with.width)
+	c.doc.SetDashPattern(with.pattern(), 0)
+	c.draw(with.ink, points, closed, "D")
+}
+
+func (c *pdfCanvas) draw(ink color.NRGBA, points []vg.Point, closed bool, style string) {
+	if alpha, _ := c.doc.GetAlpha(); alpha != opacity(ink) {
+		c.doc.SetAlpha(opacity(ink), "Normal")
 	}
-	c.doc.SetDashPattern(dashes, offset.Points())
-}
-
-func (c pdfCanvas) SetColor(ink color.Color) {
-	n := color.NRGBAModel.Convert(ink).(color.NRGBA)
-	c.doc.SetDrawColor(int(n.R), int(n.G), int(n.B))
-	c.doc.SetFillColor(int(n.R), int(n.G), int(n.B))
-	c.doc.SetTextColor(int(n.R), int(n.G), int(n.B))
-	c.doc.SetAlpha(float64(n.A)/255, "Normal")
-}
-
-// fpdf counts y from the top of the page, so our origin is its (0, height).
-func (c pdfCanvas) Rotate(radians float64) { c.doc.TransformRotate(radians*180/math.Pi, 0, c.height) }
-func (c pdfCanvas) Scale(x, y float64)     { c.doc.TransformScale(100*x, 100*y, 0, c.height) }
-func (c pdfCanvas) Translate(by vg.Point)  { c.doc.TransformTranslate(by.X.Points(), -by.Y.Points()) }
-func (c pdfCanvas) Push()                  { c.doc.TransformBegin() }
-func (c pdfCanvas) Pop()                   { c.doc.TransformEnd() }
-func (c pdfCanvas) Stroke(path vg.Path)    { c.draw(path, "D") }
-func (c pdfCanvas) Fill(path vg.Path)      { c.draw(path, "F") }
-
-func (c pdfCanvas) draw(path vg.Path, style string) {
-	for _, part := range path {
-		x, y := part.Pos.X.Points(), c.height-part.Pos.Y.Points()
-		switch part.Type {
-		case vg.MoveComp:
-			c.doc.MoveTo(x, y)
-		case vg.LineComp:
-			c.doc.LineTo(x, y)
-		case vg.CloseComp:
-			c.doc.ClosePath()
-		default:
-			c.doc.SetErrorf("the PDF canvas draws straight lines only")
-		}
+	c.doc.MoveTo(c.flip(points[0]))
+	for _, point := range points[1:] {
+		c.doc.LineTo(c.flip(point))
+	}
+	if closed {
+		c.doc.ClosePath()
 	}
 	c.doc.DrawPath(style)
 }
 
-func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
-	c.doc.SetFont(pdfFont, "", face.Font.Size.Points())
-	c.doc.Text(at.X.Points(), c.height-at.Y.Points(), text)
-}
-
-func (c pdfCanvas) DrawImage(vg.Rectangle, image.Image) {
-	c.doc.SetErrorf("the PDF canvas draws no raster images")
+func (c *pdfCanvas) text(l line, at vg.Point, upright bool) {
+	c.missing.note(l.Missing)
+	fillShapes(c, l, at, upright)
+	for _, run := range l.Runs {
+		for _, span := range c.fonts.Spans(run) {
+			c.texts = append(c.texts, func() {
+				x, y := c.flip(onPage(span.At, at, upright))
+				c.doc.SetFont(fontName(span.Font), "", span.Size)
+				c.doc.SetTextColor(int(l.ink.R), int(l.ink.G), int(l.ink.B))
+				if upright {
+					c.doc.TransformBegin()
+					defer c.doc.TransformEnd()
+					c.doc.TransformRotate(90, x, y)
+				}
+				c.doc.Text(x, y, span.Text)
+			})
+		}
+	}
 }

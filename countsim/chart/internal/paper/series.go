@@ -1,110 +1,120 @@
 package paper
 
 import (
-	"image/color"
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/census/census/countsim/chart/internal/scene"
 )
 
 // Sizes in points.
 const (
-	lineWidth    = 1
-	markerRadius = 2
-	dotRadius    = 1.2
+	lineWidth    = 0.9
+	markerRadius = 1.9
+	dotRadius    = 1.1
 )
 
-func (p *painter) at(x, y float64) vg.Point {
-	return vg.Point{X: p.X(p.scene.X.Fraction(x)), Y: p.Y(p.scene.Y.Fraction(y))}
-}
-
-func stroke(style scene.Style, width vg.Length) draw.LineStyle {
-	s := draw.LineStyle{Color: style.Color, Width: width}
-	for _, dash := range style.Dashes {
-		s.Dashes = append(s.Dashes, vg.Length(dash)*width)
-	}
-	return s
-}
-
-func translucent(c color.NRGBA, opacity float64) color.NRGBA {
-	c.A = uint8(255 * opacity)
-	return c
-}
-
 // paintSeries draws in layers, so that no area covers a line, and no line a marker.
-func (p *painter) paintSeries() {
+func (p *panel) paintSeries(out canvas) {
 	all := p.scene.Series
 	for _, s := range all {
-		switch s.Kind {
-		case scene.Curve:
-			p.paintBand(s)
-		case scene.Bars:
-			p.paintBars(s)
+		for _, area := range p.areas(s) {
+			if clipped := p.ClipPolygonXY(area); len(clipped) > 2 {
+				out.fill(translucent(s.Style.Color, areaOpacity(s)), clipped)
+			}
+		}
+		if p.scene.Recedes(s) {
+			p.paintMarkers(out, s)
 		}
 	}
 	for _, s := range all {
-		switch s.Kind {
-		case scene.Dots:
-			// Dots recede behind their mean, and stand out if they are all there is.
-			behind := slices.ContainsFunc(all, func(o scene.Series) bool { return o.Kind == scene.Curve && o.Name == s.Name })
-			if behind {
-				s.Style.Color = translucent(s.Style.Color, 0.45)
-				p.paintMarkers(s.Style, s.Points, dotRadius)
-			} else {
-				p.paintMarkers(s.Style, s.Points, (dotRadius+markerRadius)/2)
-			}
-		case scene.Line, scene.Curve:
-			for _, run := range scene.Runs(s.Points) {
-				path := make([]vg.Point, len(run))
-				for i, point := range run {
-					path[i] = p.at(point.X, point.Y)
-				}
-				p.StrokeLines(stroke(s.Style, lineWidth), p.ClipLinesXY(path)...)
-			}
+		for _, path := range p.ClipLinesXY(p.lines(s)...) {
+			out.stroke(penOf(s), path, false)
 		}
 	}
-	for i, s := range all {
-		switch s.Kind {
-		case scene.Curve:
-			p.paintMarkers(s.Style, s.Points, markerRadius)
-		case scene.Line:
-			p.paintMarkers(s.Style, scene.Signposts(s.Points, p.scene.X, i, len(all)), markerRadius)
+	for _, s := range all {
+		if !p.scene.Recedes(s) {
+			p.paintMarkers(out, s)
 		}
 	}
 }
 
-func (p *painter) paintBand(s scene.Series) {
-	for _, run := range scene.Runs(s.Points) {
-		if !slices.ContainsFunc(run, scene.Point.Banded) {
-			continue
-		}
-		band := make([]vg.Point, 2*len(run))
-		for i, point := range run {
-			if !point.Banded() {
-				point.Low, point.High = point.Y, point.Y
-			}
-			band[i], band[len(band)-1-i] = p.at(point.X, point.Low), p.at(point.X, point.High)
-		}
-		if len(run) == 1 {
-			band = rectangle(band[0].X-markerRadius, band[0].Y, band[1].X+markerRadius, band[1].Y)
-		}
-		p.FillPolygon(translucent(s.Style.Color, 0.2), p.ClipPolygonXY(band))
+func areaOpacity(s scene.Series) float64 {
+	if s.Kind == scene.Bars {
+		return 0.35
 	}
+	return 0.18
 }
 
-// paintBars outlines adjoining bars as one shape, through which other series show.
-func (p *painter) paintBars(s scene.Series) {
-	var shape []vg.Point
-	flush := func() {
-		if len(shape) > 0 {
-			p.FillPolygon(translucent(s.Style.Color, 0.35), p.ClipPolygonXY(shape))
-			p.StrokeLines(stroke(s.Style, 0.7), p.ClipLinesXY(shape)...)
-		}
-		shape = nil
+func penOf(s scene.Series) pen {
+	switch s.Kind {
+	case scene.Bars, scene.Moments:
+		return pen{s.Style.Color, 0.7, s.Style.Dashes}
+	case scene.Band:
+		return pen{ink: s.Style.Color, width: s.Weight}
 	}
+	return pen{s.Style.Color, cmp.Or(s.Weight, lineWidth), s.Style.Dashes}
+}
+
+// areas returns the polygons that a series shades.
+func (p *panel) areas(s scene.Series) [][]vg.Point {
+	if s.Kind == scene.Bars {
+		return p.barOutlines(s)
+	}
+	var areas [][]vg.Point
+	for _, band := range s.Bands() {
+		area := p.place(bandOutline(band))
+		if len(band) == 1 {
+			area = rectangle(area[0].X-markerRadius, area[0].Y, area[1].X+markerRadius, area[1].Y)
+		}
+		areas = append(areas, area)
+	}
+	return areas
+}
+
+// bandOutline goes right along the lower edge, and back along the upper.
+func bandOutline(band []scene.Point) []scene.Point {
+	outline := make([]scene.Point, 2*len(band))
+	for i, point := range band {
+		outline[i], outline[len(outline)-1-i] = scene.Point{X: point.X, Y: point.Low}, scene.Point{X: point.X, Y: point.High}
+	}
+	return outline
+}
+
+// lines returns the paths that a series strokes.
+func (p *panel) lines(s scene.Series) (paths [][]vg.Point) {
+	switch {
+	case s.Kind == scene.Bars:
+		return p.barOutlines(s)
+	case s.Kind == scene.Moments:
+		for _, point := range s.Points {
+			x := p.at(point.X, 0).X
+			paths = append(paths, segment(x, p.Min.Y, x, p.Max.Y))
+		}
+	case s.Kind == scene.Band && s.Weight > 0:
+		for _, band := range s.Bands() {
+			outline := p.place(bandOutline(band))
+			paths = append(paths, outline[:len(band)], outline[len(band):])
+		}
+	}
+	for _, stretch := range s.Lines() {
+		paths = append(paths, p.place(stretch))
+	}
+	return slices.DeleteFunc(paths, func(path []vg.Point) bool { return len(path) < 2 })
+}
+
+func (p *panel) place(points []scene.Point) []vg.Point {
+	placed := make([]vg.Point, len(points))
+	for i, point := range points {
+		placed[i] = p.at(point.X, point.Y)
+	}
+	return placed
+}
+
+// barOutlines outlines adjoining bars as one shape, through which other series show.
+func (p *panel) barOutlines(s scene.Series) (shapes [][]vg.Point) {
 	half := s.BarWidth / 2
 	if p.scene.X.Names != nil {
 		half *= 0.8
@@ -114,56 +124,72 @@ func (p *painter) paintBars(s scene.Series) {
 			continue
 		}
 		a, b := p.at(point.X-half, 0), p.at(point.X+half, point.Y)
-		if n := len(shape); n > 0 && max(shape[n-1].X-a.X, a.X-shape[n-1].X) < 0.01 {
-			shape = shape[:n-1]
-		} else {
-			flush()
-			shape = append(shape, a)
+		shape := []vg.Point{a}
+		if n := len(shapes); n > 0 {
+			if last := shapes[n-1]; max(last[len(last)-1].X-a.X, a.X-last[len(last)-1].X) < 0.01 {
+				shape, shapes = last[:len(last)-1], shapes[:n-1]
+			}
 		}
-		shape = append(shape, vg.Point{X: a.X, Y: b.Y}, b, vg.Point{X: b.X, Y: a.Y})
+		shapes = append(shapes, append(shape, vg.Point{X: a.X, Y: b.Y}, b, vg.Point{X: b.X, Y: a.Y}))
 	}
-	flush()
+	return shapes
 }
 
-func (p *painter) paintMarkers(style scene.Style, points []scene.Point, radius vg.Length) {
+// markerAt returns where a point's marker stands, and whether that is in the plot area.
+func (p *panel) markerAt(point scene.Point) (at vg.Point, inside bool) {
 	const slack = 0.01
-	for _, point := range points {
-		at := p.at(point.X, point.Y)
-		if !point.Gap() && at.X >= p.Min.X-slack && at.X <= p.Max.X+slack && at.Y >= p.Min.Y-slack && at.Y <= p.Max.Y+slack {
-			p.paintMarker(style, point, at, radius)
+	at = p.at(point.X, point.Y)
+	inside = !point.Gap() && at.X >= p.Min.X-slack && at.X <= p.Max.X+slack && at.Y >= p.Min.Y-slack && at.Y <= p.Max.Y+slack
+	at.X += vg.Length(point.Shift)
+	return at, inside
+}
+
+// markerLook returns the style and radius of a series' markers. Dots stand out if they are all there is.
+func (p *panel) markerLook(s scene.Series) (scene.Style, float64) {
+	switch {
+	case s.Kind != scene.Dots:
+		return s.Style, markerRadius
+	case p.scene.Recedes(s):
+		s.Style.Color = translucent(s.Style.Color, 0.45)
+		return s.Style, dotRadius
+	}
+	return s.Style, cmp.Or(s.Weight, (dotRadius+markerRadius)/2)
+}
+
+func (p *panel) paintMarkers(out canvas, s scene.Series) {
+	style, radius := p.markerLook(s)
+	for _, point := range s.Markers() {
+		if at, inside := p.markerAt(point); inside {
+			paintMarker(out, style, radius, point, at)
 		}
 	}
 }
 
-func (p *painter) paintMarker(style scene.Style, point scene.Point, at vg.Point, radius vg.Length) {
-	shape := style.Marker
+// asMarked returns the look of one point, which is an arrow if it is unfinished.
+func asMarked(style scene.Style, radius float64, point scene.Point) (scene.Style, float64) {
 	if point.Unfinished {
-		shape, radius, style.Color.A = scene.Arrow, markerRadius, 255
+		style.Marker, style.Color.A, radius = scene.Arrow, 255, markerRadius
 	}
-	corners := make([]vg.Point, len(shape))
-	for i, corner := range shape {
-		corners[i] = at.Add(vg.Point{X: vg.Length(corner[0]), Y: vg.Length(corner[1])}.Scale(radius))
+	return style, radius
+}
+
+// rim is the width of a hollow marker's outline, as a part of its radius.
+const rim = 0.3
+
+func paintMarker(out canvas, style scene.Style, radius float64, point scene.Point, at vg.Point) {
+	if style, radius = asMarked(style, radius, point); style.Marker == nil {
+		return
+	}
+	corners := make([]vg.Point, len(style.Marker.Corners))
+	for i, corner := range style.Marker.Corners {
+		corners[i] = at.Add(vg.Point{X: vg.Length(corner[0] * radius), Y: vg.Length(corner[1] * radius)})
 	}
 	if !point.Approximate {
-		p.FillPolygon(style.Color, corners)
+		out.fill(style.Color, corners)
 		return
 	}
 	if style.Color.A == 255 {
-		p.FillPolygon(white, corners)
+		out.fill(white, corners)
 	}
-	p.outline(draw.LineStyle{Color: style.Color, Width: 0.32 * radius}, corners)
-}
-
-// paintSample draws a series as the legend shows it.
-func (p *painter) paintSample(s scene.Series, x, y, width vg.Length) {
-	switch s.Kind {
-	case scene.Bars:
-		box := rectangle(x, y-2.5, x+width, y+2.5)
-		p.FillPolygon(translucent(s.Style.Color, 0.35), box)
-		p.outline(stroke(s.Style, 0.7), box)
-		return
-	case scene.Line, scene.Curve:
-		p.StrokeLine2(stroke(s.Style, lineWidth), x, y, x+width, y)
-	}
-	p.paintMarker(s.Style, s.Points[0], vg.Point{X: x + width/2, Y: y}, markerRadius)
+	out.stroke(pen{ink: style.Color, width: rim * radius}, corners, true)
 }

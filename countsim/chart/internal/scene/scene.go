@@ -1,24 +1,37 @@
 // Package scene is a figure with every choice made: ranges, ticks, styles and
-// thinned data. The print and the interactive renderer draw the same Scene.
+// thinned data. The print and the interactive renderer draw the same [Sheet].
 package scene
 
 import "math"
 
-// A Scene is ready to draw.
-type Scene struct {
+// A Sheet is a whole figure, ready to draw. Its texts are labels of package typeset.
+type Sheet struct {
+	// Note is for the screen alone.
 	Title, Note string
+	Warnings    []string
 	// Width and Height are in points. A zero Height follows from the width.
 	Width, Height float64
-	X, Y          Axis
-	Series        []Series
-	Heat          *Heat
-	// Frames replace the points of the first series as a slider moves.
-	// Frame is the one that those points show.
+	// Legend is one of [LegendPlaces], or "" to choose.
+	Legend string
+	// Panels fill rows of so many Columns. There is at least one.
+	Panels  []*Scene
+	Columns int
+}
+
+// A Scene is one pair of axes with its data.
+type Scene struct {
+	Title  string
+	X, Y   Axis
+	Series []Series
+	Heat   *Heat
+	// Bare hides the axes, and gives them the same scale.
+	Bare bool
+	// Frames replace the data as a slider moves. Frame is the one that is shown.
 	Frames []Frame
 	Frame  int
 }
 
-// Kind says how a series is drawn. The values are those of chart.Kind.
+// Kind says how a series is drawn. The values up to Band are those of chart.Kind.
 type Kind int
 
 // The kinds of series.
@@ -27,15 +40,26 @@ const (
 	Dots
 	Curve
 	Bars
+	Band
+	// Moments are vertical lines at the points' X.
+	Moments
 )
 
-// A Series has its style. Series of one name have the same.
+func (k Kind) String() string {
+	return [...]string{"line", "dots", "curve", "bars", "band", "moments"}[k]
+}
+
+// A Series has its style.
 type Series struct {
 	Name     string
 	Kind     Kind
 	Style    Style
 	BarWidth float64
-	Points   []Point
+	// Weight, if not zero, is the width of a line or of a band's edges, or a dot's radius, in points.
+	Weight float64
+	Points []Point
+	// Posts are the few points of a Line that carry a marker.
+	Posts []Point
 }
 
 // A Point is in the units of the data. A Y that is NaN breaks a line.
@@ -44,6 +68,8 @@ type Point struct {
 	Low, High   float64
 	Approximate bool
 	Unfinished  bool
+	// Shift moves an arrow to the right, by so many points.
+	Shift float64
 }
 
 // Gap reports whether p only breaks a line.
@@ -52,66 +78,64 @@ func (p Point) Gap() bool { return math.IsNaN(p.Y) }
 // Banded reports whether p has an interval.
 func (p Point) Banded() bool { return p.Low < p.High }
 
-// A Frame is one position of the slider.
+// A Frame is one position of the slider: the points of each series, or the values of the heat map.
 type Frame struct {
 	Label  string
-	Points []Point
-}
-
-// A Heat is a grid of values. Cell [i][j] spans X[i] to X[i+1] and Y[j] to
-// Y[j+1]. A cell of zero is left blank.
-type Heat struct {
-	X, Y   []float64
+	Points [][]Point
 	Values [][]float64
-	Z      Axis
 }
 
-// Legend returns the first series of each name, in order.
-func (s *Scene) Legend() []Series {
-	var entries []Series
-	seen := map[string]bool{"": true}
-	for _, series := range s.Series {
-		if !seen[series.Name] {
-			seen[series.Name] = true
-			entries = append(entries, series)
-		}
+// Markers returns the points at which the series has a marker or an arrow.
+func (s Series) Markers() []Point {
+	switch s.Kind {
+	case Line:
+		return s.Posts
+	case Dots, Curve:
+		return s.Points
 	}
-	return entries
+	return nil
 }
 
-// Marked reports whether the series of this name are drawn with hollow markers
-// where approximate. Bars have no markers, and say so in the note.
-func (s Series) Marked() bool { return s.Kind != Bars }
-
-// Flags reports which of the two special marks the scene uses.
-func (s *Scene) Flags() (approximate, unfinished bool) {
-	for _, series := range s.Series {
-		for _, p := range series.Points {
-			approximate = approximate || p.Approximate && series.Marked()
-			unfinished = unfinished || p.Unfinished
-		}
-	}
-	return approximate, unfinished
-}
-
-// What the legend says of the two special marks.
-const (
-	ApproximateKey = "approximate"
-	UnfinishedKey  = "hit the time limit"
-)
-
-// Runs splits points into the stretches that a line joins: it passes through
+// Lines returns the stretches that the series' line joins. It passes through
 // neither a gap nor a value that is only a lower bound.
-func Runs(points []Point) [][]Point {
-	var runs [][]Point
+func (s Series) Lines() [][]Point {
+	if s.Kind != Line && s.Kind != Curve {
+		return nil
+	}
+	return split(s.Points, func(p Point) bool { return p.Gap() || p.Unfinished })
+}
+
+// Bands returns the stretches that are shaded from Low to High.
+func (s Series) Bands() [][]Point {
+	switch s.Kind {
+	case Band:
+		return split(s.Points, Point.Gap)
+	case Curve:
+		return split(s.Points, func(p Point) bool { return p.Gap() || p.Unfinished || !p.Banded() })
+	}
+	return nil
+}
+
+func split(points []Point, breaks func(Point) bool) [][]Point {
+	var stretches [][]Point
 	start := 0
 	for i := 0; i <= len(points); i++ {
-		if i == len(points) || points[i].Gap() || points[i].Unfinished {
+		if i == len(points) || breaks(points[i]) {
 			if i > start {
-				runs = append(runs, points[start:i])
+				stretches = append(stretches, points[start:i])
 			}
 			start = i + 1
 		}
 	}
-	return runs
+	return stretches
+}
+
+// Recedes reports whether a series is the dots behind a mean, which are drawn small and faint.
+func (s *Scene) Recedes(series Series) bool {
+	for _, other := range s.Series {
+		if series.Kind == Dots && other.Kind == Curve && other.Name == series.Name {
+			return true
+		}
+	}
+	return false
 }

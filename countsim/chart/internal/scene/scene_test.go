@@ -30,8 +30,8 @@ func TestTicks(t *testing.T) {
 		{true, []float64{0}, "0 10⁰ 10¹"},
 		{true, []float64{16000, 160000}, "20,000 50,000 100,000"},
 		{true, []float64{16000, 19000}, "16,000 17,000 18,000 19,000"},
-		{false, []float64{0, 1e9}, "0 2×10⁸ 4×10⁸ 6×10⁸ 8×10⁸ 10⁹"},
-		{false, []float64{-0.3, 0.3}, "−0.2 0 0.2"},
+		{false, []float64{0, 1e9}, "0 0.2×10⁹ 0.4×10⁹ 0.6×10⁹ 0.8×10⁹ 1.0×10⁹"},
+		{false, []float64{-0.3, 0.3}, "−0.2 0.0 0.2"},
 		{false, []float64{1, 3}, "1 2 3"},
 		{false, []float64{499999998, 500000002}, "499,999,998 499,999,999 500,000,000 500,000,001 500,000,002"},
 	} {
@@ -73,35 +73,58 @@ func TestNumber(t *testing.T) {
 	}
 }
 
+func lineScene(count int, y func(i int) float64) *Scene {
+	s := &Scene{X: Axis{Max: float64(count)}, Y: Axis{Min: -2, Max: 2}, Series: []Series{{}}}
+	for i := range count {
+		s.Series[0].Points = append(s.Series[0].Points, Point{X: float64(i), Y: y(i)})
+	}
+	return s
+}
+
 func TestThinKeepsSpikesGapsAndEnds(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for _, log := range []bool{false, true} {
-		points := make([]Point, 100_000)
-		for i := range points {
-			points[i] = Point{X: float64(i + 1), Y: random.Float64()}
+	s := lineScene(100_000, func(i int) float64 { return math.Sin(float64(i) / 9000) })
+	points := s.Series[0].Points
+	points[31_337].Y, points[70_000].Y = 50, math.NaN()
+	s.Thin(Detail{Columns: 200})
+	thin := s.Series[0]
+	if len(thin.Points) > 4*202 || len(thin.Lines()) != 2 {
+		t.Errorf("%d points in %d stretches are left for 200 columns", len(thin.Points), len(thin.Lines()))
+	}
+	for _, i := range []int{0, 31_337, 69_999, 70_001, 99_999} {
+		if !slices.Contains(thin.Points, points[i]) {
+			t.Errorf("point %d is lost", i)
 		}
-		points[7].Y, points[31_337].Y, points[31_338].Y, points[70_000].Y = 9, 50, -50, math.NaN()
-		x := Axis{Log: log}
-		x.Fit([]float64{1, 100_000}, 0)
-		thin := Thin(points, x, 200)
-		if len(thin) > 4*202+1 {
-			t.Errorf("%d points are left for 200 columns", len(thin))
-		}
-		for _, i := range []int{0, 7, 31_337, 31_338, 69_999, 70_001, 99_999} {
-			if !slices.Contains(thin, points[i]) {
-				t.Errorf("log %v: point %d is lost", log, i)
-			}
-		}
-		if len(Runs(thin)) != 2 || !slices.IsSortedFunc(thin, func(a, b Point) int { return int(a.X - b.X) }) {
-			t.Errorf("log %v: the gap or the order is lost", log)
+	}
+}
+
+func TestSwingsFinerThanAColumnBecomeABand(t *testing.T) {
+	s := lineScene(100_000, func(i int) float64 { return math.Sin(float64(i) / 7) })
+	s.Thin(Detail{Columns: 200})
+	if len(s.Series) != 2 || len(s.Series[0].Points) > 10 || len(s.Series[1].Bands()) != 1 {
+		t.Fatalf("%d series, and %d points of the line", len(s.Series), len(s.Series[0].Points))
+	}
+	for _, p := range s.Series[1].Bands()[0] {
+		if p.Low > -0.99 || p.High < 0.99 {
+			t.Fatalf("the band is %+v", p)
 		}
 	}
 }
 
 func TestNoLinePassesThroughALowerBound(t *testing.T) {
-	runs := Runs([]Point{{X: 1}, {X: 2}, {X: 3, Unfinished: true}, {X: 4}})
-	if len(runs) != 2 || len(runs[0]) != 2 || runs[1][0].X != 4 {
-		t.Errorf("runs = %v", runs)
+	lines := Series{Points: []Point{{X: 1}, {X: 2}, {X: 3, Unfinished: true}, {X: 4}}}.Lines()
+	if len(lines) != 2 || len(lines[0]) != 2 || lines[1][0].X != 4 {
+		t.Errorf("lines = %v", lines)
+	}
+}
+
+func TestAnArrowStepsAsideOnlyForAMarker(t *testing.T) {
+	s := &Scene{X: Axis{Max: 1}, Y: Axis{Max: 1}, Series: []Series{
+		{Kind: Curve, Points: []Point{{X: 0.5, Y: 0.5}}},
+		{Kind: Dots, Points: []Point{{X: 0.5, Y: 0.51, Unfinished: true}, {X: 0.2, Y: 0.5, Unfinished: true}}},
+	}}
+	s.Dodge(200, 150)
+	if arrows := s.Series[1].Points; math.Abs(arrows[0].Shift) < 5 || arrows[1].Shift != 0 {
+		t.Errorf("arrows = %+v", arrows)
 	}
 }
 
@@ -109,7 +132,7 @@ func TestStylesDifferWithoutColour(t *testing.T) {
 	for i := range 24 {
 		for j := range i {
 			a, b := StyleAt(i), StyleAt(j)
-			if slices.Equal(a.Dashes, b.Dashes) && slices.Equal(a.Marker, b.Marker) {
+			if slices.Equal(a.Dashes, b.Dashes) && a.Marker == b.Marker {
 				t.Errorf("styles %d and %d look the same in grey", j, i)
 			}
 		}

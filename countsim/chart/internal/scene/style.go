@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"slices"
+	"strconv"
+	"strings"
 )
 
 // A Style tells a series from the others in three ways, of which two survive
@@ -12,78 +15,106 @@ type Style struct {
 	Color color.NRGBA
 	// Dashes are in line widths.
 	Dashes []float64
-	// Marker is a polygon around the origin, with about the area of the unit circle.
-	Marker [][2]float64
+	// Marker is nil for none.
+	Marker *Marker
 }
 
-// The colours are Okabe and Ito's, without the yellow that vanishes on white.
-var colors = []color.NRGBA{
-	{0x00, 0x72, 0xB2, 255}, {0xD5, 0x5E, 0x00, 255}, {0x00, 0x9E, 0x73, 255}, {0x22, 0x22, 0x22, 255},
-	{0xCC, 0x79, 0xA7, 255}, {0xE6, 0x9F, 0x00, 255}, {0x56, 0xB4, 0xE9, 255},
+// A Marker is a polygon around the origin, with about the area of the unit circle.
+type Marker struct {
+	Name    string
+	Corners [][2]float64
 }
 
-var dashes = [][]float64{nil, {4, 2}, {1, 1.5}, {6, 1.5, 1, 1.5}, {8, 3}, {4, 1.5, 1, 1.5, 1, 1.5}}
+type choice[T any] struct {
+	name  string
+	value T
+}
 
-var markers = [][][2]float64{
-	star(20, 1, 1, 0), star(4, 1.25, 1.25, 45), star(3, 1.45, 1.45, 0), star(4, 1.3, 1.3, 0),
-	star(3, 1.45, 1.45, 180), star(10, 1.55, 0.7, 0), star(3, 1.45, 1.45, 90), star(8, 1.55, 0.65, 45),
+// Grey is the colour of what explains the data, and is not data.
+var Grey = color.NRGBA{0x60, 0x60, 0x60, 255}
+
+// Colors is how many colours are given to series. The first seven are Okabe and Ito's,
+// without the yellow that vanishes on white, and the next three are Paul Tol's.
+const Colors = 10
+
+var colors = []choice[color.NRGBA]{
+	{"blue", rgb(0x0072B2)}, {"red", rgb(0xD55E00)}, {"green", rgb(0x009E73)}, {"black", rgb(0x222222)}, {"pink", rgb(0xCC79A7)},
+	{"orange", rgb(0xE69F00)}, {"sky", rgb(0x56B4E9)}, {"purple", rgb(0x882255)}, {"olive", rgb(0x999933)}, {"indigo", rgb(0x332288)},
+	{"grey", Grey}, {"gray", Grey},
+}
+
+var dashes = []choice[[]float64]{
+	{"solid", nil}, {"dashed", []float64{4, 2}}, {"dotted", []float64{1, 1.5}}, {"dash-dot", []float64{6, 1.5, 1, 1.5}},
+	{"long-dashed", []float64{8, 3}}, {"dash-dot-dot", []float64{4, 1.5, 1, 1.5, 1, 1.5}},
+}
+
+var markers = []choice[*Marker]{
+	star("circle", 20, 1, 1, 0), star("square", 4, 1.25, 1.25, 45), star("triangle", 3, 1.45, 1.45, 0), star("diamond", 4, 1.3, 1.3, 0),
+	star("triangle-down", 3, 1.45, 1.45, 180), star("star", 10, 1.55, 0.7, 0), star("triangle-right", 3, 1.45, 1.45, 90),
+	star("cross", 8, 1.55, 0.65, 45), {"unmarked", nil},
 }
 
 // Arrow marks a value that is only a lower bound.
-var Arrow = [][2]float64{{0, 2.2}, {1.2, 0.4}, {0.35, 0.4}, {0.35, -1.2}, {-0.35, -1.2}, {-0.35, 0.4}, {-1.2, 0.4}}
+var Arrow = &Marker{"arrow", [][2]float64{{0, 2.2}, {1.1, 0.4}, {0.3, 0.4}, {0.3, -1.2}, {-0.3, -1.2}, {-0.3, 0.4}, {-1.1, 0.4}}}
+
+func rgb(v uint64) color.NRGBA { return color.NRGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 255} }
 
 // star returns a polygon whose corners alternate between two radii.
-func star(corners int, outer, inner, degrees float64) [][2]float64 {
-	points := make([][2]float64, corners)
-	for i := range points {
+func star(name string, corners int, outer, inner, degrees float64) choice[*Marker] {
+	m := &Marker{name, make([][2]float64, corners)}
+	for i := range corners {
 		r := [2]float64{outer, inner}[i%2]
 		sin, cos := math.Sincos(2*math.Pi*float64(i)/float64(corners) + degrees*math.Pi/180)
-		points[i] = [2]float64{r * sin, r * cos}
+		m.Corners[i] = [2]float64{r * sin, r * cos}
 	}
-	return points
+	return choice[*Marker]{name, m}
 }
 
-// StyleAt returns the style of the i-th name. The three lists differ in
-// length, so 168 styles come before the first repeat.
+// StyleAt returns the i-th style. The three lists differ in length, so 120
+// styles come before the first repeat.
 func StyleAt(i int) Style {
-	return Style{colors[i%len(colors)], dashes[i%len(dashes)], markers[i%len(markers)]}
+	return Style{colors[i%Colors].value, dashes[i%len(dashes)].value, markers[i%(len(markers)-1)].value}
 }
 
-// Ramp is the heat map's scale, from few to many: viridis backwards, which
-// darkens steadily and so survives grey print.
-var Ramp = []color.NRGBA{
-	{0xFD, 0xE7, 0x25, 255}, {0xAD, 0xDC, 0x30, 255}, {0x5E, 0xC9, 0x62, 255}, {0x28, 0xAE, 0x80, 255},
-	{0x21, 0x91, 0x8C, 255}, {0x2C, 0x72, 0x8E, 255}, {0x3B, 0x52, 0x8B, 255}, {0x47, 0x2D, 0x7B, 255},
-	{0x44, 0x01, 0x54, 255},
+// With returns the style with the colours, dashes and markers that words name in place of its own.
+func (s Style) With(words string) (Style, error) {
+	for word := range strings.FieldsSeq(strings.ToLower(strings.ReplaceAll(words, ",", " "))) {
+		digits, isHex := strings.CutPrefix(word, "#")
+		if v, err := strconv.ParseUint(digits, 16, 24); isHex && len(digits) == 6 && err == nil {
+			s.Color = rgb(v)
+		} else if !choose(&s.Color, word, colors) && !choose(&s.Dashes, word, dashes) && !choose(&s.Marker, word, markers) {
+			return s, fmt.Errorf("no style %q: the colours are %s and those such as #1f77b4; the dashes are %s; the markers are %s",
+				word, names(colors), names(dashes), names(markers))
+		}
+	}
+	return s, nil
 }
 
-// Shade returns the ramp's colour at a fraction between 0 and 1, in 32 steps.
-func Shade(fraction float64) color.NRGBA {
-	at := math.Round(min(max(fraction, 0), 1)*32) / 32 * float64(len(Ramp)-1)
-	i := min(int(at), len(Ramp)-2)
-	mix := func(a, b uint8) uint8 { return uint8(math.Round(float64(a) + (at-float64(i))*(float64(b)-float64(a)))) }
-	a, b := Ramp[i], Ramp[i+1]
-	return color.NRGBA{mix(a.R, b.R), mix(a.G, b.G), mix(a.B, b.B), 255}
+func choose[T any](part *T, name string, choices []choice[T]) bool {
+	i := slices.IndexFunc(choices, func(c choice[T]) bool { return c.name == name })
+	if i >= 0 {
+		*part = choices[i].value
+	}
+	return i >= 0
+}
+
+func names[T any](choices []choice[T]) string {
+	var all []string
+	for _, c := range choices {
+		all = append(all, c.name)
+	}
+	return strings.Join(all, ", ")
+}
+
+// Hue returns the i-th of n colours that go once round the colour wheel, for
+// more series than there are [Colors]. Neighbours also differ in lightness.
+func Hue(i, n int) color.NRGBA {
+	channel := func(turn float64) uint8 {
+		wave := 0.5 + 0.5*math.Cos(2*math.Pi*(float64(i)/float64(n)-turn))
+		return uint8(255 * [2]float64{0.68 * wave, 0.22 + 0.75*wave}[i%2])
+	}
+	return color.NRGBA{channel(1. / 3), channel(2. / 3), channel(0), 255}
 }
 
 // Hex returns c as CSS writes it.
 func Hex(c color.NRGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
-
-// Signposts returns the few points of a line that carry a marker. They are
-// staggered by turn, so that lines that coincide stay visible.
-func Signposts(points []Point, x Axis, turn, turns int) []Point {
-	const count = 5
-	var posts []Point
-	next := (float64(turn) + 0.5) / float64(max(turns, 1)) / count
-	for i, p := range points {
-		alone := (i == 0 || points[i-1].Gap()) && (i == len(points)-1 || points[i+1].Gap())
-		if at := x.Fraction(p.X); !p.Gap() && (at >= next || alone || p.Unfinished) {
-			posts = append(posts, p)
-			next += max(0, math.Floor((at-next)*count)+1) / count
-		}
-	}
-	if len(posts) == 0 && len(points) > 0 && !points[len(points)-1].Gap() {
-		posts = points[len(points)-1:]
-	}
-	return posts
-}

@@ -16,191 +16,150 @@ function library(d) {
   return window.censusECharts;
 }
 
-function power(k) {
-  return "10" + [...String(k)].map((c) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻").join("");
-}
-
-function full(v) {
-  return v.toLocaleString("en-US", { maximumSignificantDigits: Number.isInteger(v) ? 16 : 6 });
-}
-
-function brief(v) {
-  const [m, k] = v.toExponential(3).split("e").map(Number);
-  if (v === 0 || (k < 6 && k > -4)) return full(Number(v.toPrecision(k < 3 ? 4 : 6)));
-  return (m === 1 ? "" : m + "×") + power(k);
-}
-
-// scale sets an axis of the option up, and returns the function that places a value on it.
-function scale(a, axis) {
-  const span = axis.max - axis.min;
-  if (a.log && span > 1.5) axis.splitNumber = Math.min(Math.floor(span), 12);
-  if (a.names) axis.splitNumber = Math.min(a.names.length, 12);
-  if (a.names || (a.whole && !a.log && span >= 2)) axis.minInterval = 1;
-  axis.axisLabel.showMinLabel = axis.min === 0;
-  axis.axisLabel.showMaxLabel = false;
-  axis.axisLabel.formatter = (v) => {
-    if (a.names) return a.names[v] ?? "";
-    if (!a.log) return brief(v);
-    if (v < a.zero + 1) return v === a.zero ? "0" : "";
-    return Number.isInteger(v) ? power(v) : brief(Number((10 ** v).toPrecision(3)));
+// themeNow reads JupyterLab's theme, or VS Code's. On a dark page, dark colours are lightened.
+function themeNow() {
+  const dark = document.body.dataset.jpThemeLight === "false" || document.body.classList.contains("vscode-dark");
+  const tone = (hex) => {
+    const rgb = [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)), light = (0.3 * rgb[0] + 0.59 * rgb[1] + 0.11 * rgb[2]) / 255;
+    const wanted = rgb[0] === rgb[1] && rgb[1] === rgb[2] ? 1 - light : 0.55, mix = dark ? Math.max((wanted - light) / (1 - light), 0) || 0 : 0;
+    return "#" + rgb.map((c) => Math.round(c + mix * (255 - c)).toString(16).padStart(2, "0")).join("");
   };
-  axis.nameTextStyle = { color: "#222", fontSize: 13 };
-  return (v) => (v === null || !a.log ? v : v > 0 ? Math.log10(v) : a.zero ?? axis.min);
+  return { dark, tone, ink: tone("#222222"), paper: dark ? "#111111" : "#ffffff" };
 }
 
-// tip builds a tooltip from text nodes, so that names stay text.
-function tip(lines) {
-  const box = document.createElement("div");
-  for (const line of lines) if (line) box.appendChild(document.createElement("div")).textContent = line;
-  return box;
-}
-
-// shapes is a series of polygons. Each item has a value and its corners, as places.
-function shapes(series, items, style) {
-  return {
-    ...series, type: "custom", clip: true, progressive: 0, data: items,
-    renderItem: ({ dataIndex }, api) => ({
-      type: "polygon", shape: { points: items[dataIndex].corners.map((c) => api.coord(c)) }, style: style(api),
-    }),
-  };
-}
-
-function box(x0, y0, x1, y1) {
-  return [[x0, y0], [x0, y1], [x1, y1], [x1, y0]];
-}
-
-// layers returns the ECharts series that draw one series of the figure.
-// A row is [x, y, flags, low, high]; flag 1 is approximate, and 2 unfinished.
-function layers(d, s, look, rows, px, py) {
-  const item = (row) => ({ value: [px(row[0]), py(row[1])], row });
-  const drawn = rows.filter((row) => row[1] !== null);
-  const marks = (rows, symbolSize, opacity) => ({
-    ...s, type: "scatter", symbolSize, symbolKeepAspect: true, z: 3, itemStyle: { opacity },
-    data: rows.map((row) => ({
-      ...item(row),
-      ...(row[2] & 2 && { symbol: d.arrow, symbolSize: 13 }),
-      ...(row[2] & 1 && { itemStyle: { color: "#fff", borderColor: s.color, borderWidth: 1.2 } }),
-    })),
-  });
-  if (look.kind === "dots") return [marks(drawn, 6, 0.6)];
-  if (look.kind === "bars") {
-    const half = look.barWidth * (d.x.names ? 0.4 : 0.5);
-    const bars = drawn.map((row) => ({ ...item(row), corners: box(px(row[0] - half), py(0), px(row[0] + half), py(row[1])) }));
-    return [shapes(s, bars, () => ({ fill: s.color + "70", stroke: s.color, lineWidth: 0.6 }))];
+// legend returns its element. A click on a name hides its series in every panel.
+function legend(d, theme, charts) {
+  const all = document.createElement("div");
+  all.className = "census-legend";
+  all.style.cssText = "display:flex;flex-wrap:wrap;gap:2px 14px;padding:4px 12px 0 56px";
+  for (const { name, key, samples } of d.legend) {
+    const entry = add(all, "white-space:nowrap;user-select:none;cursor:" + (key ? "default" : "pointer"), "span");
+    const svg = samples.length && addSVG(entry, "svg", { width: 34, height: 12, viewBox: "-16 -6 34 12", style: "vertical-align:-1px;overflow:visible" });
+    for (const { kind, color, dashes, marker, posts: [row] } of samples) {
+      // Pixels keep their colours on a dark page.
+      const ink = d.panels[0].heat?.pixels && kind === "dots" ? color : theme.tone(color), path = (attributes) => addSVG(svg, "path", attributes);
+      if (kind === "bars" || kind === "band") { path({ d: "M-14-5h28v10h-28z", fill: ink + "55" }); continue; }
+      if (kind !== "dots") path({ d: kind === "moments" ? "M0-6v12" : "M-14 0h28", stroke: ink, "stroke-width": 2, "stroke-dasharray": (dashes ?? []).map((dash) => 2 * dash).join(" ") });
+      path({ d: row[2] & 2 ? d.arrow : marker ?? "", transform: "scale(3.6)", fill: row[2] & 1 ? theme.paper : ink, stroke: ink, "stroke-width": 0.33 });
+    }
+    write(entry, d.names[name]);
+    if (!key) entry.onclick = () => {
+      entry.style.opacity = entry.style.opacity ? "" : 0.35;
+      for (const chart of charts) chart.dispatchAction({ type: entry.style.opacity ? "legendUnSelect" : "legendSelect", name: String(name) });
+    };
   }
-  const line = {
-    ...s, showSymbol: false, lineStyle: { width: 2, type: look.dashes?.map((dash) => 2 * dash) },
-    data: rows.map((row) => (row[2] & 2 ? { value: [px(row[0]), null] } : item(row))),
-  };
-  if (look.kind === "line") return [line, { ...marks(look.posts ?? [], 8, 1), tooltip: { show: false } }];
-  const runs = [[]];
-  for (const row of rows) row[1] === null || row[2] & 2 ? runs.push([]) : runs.at(-1).push(row);
-  const edge = (run, i) => run.map((row) => [px(row[0]), py(row[i] ?? row[1])]);
-  const bands = runs.filter((run) => run.length).map((run) => ({ ...item(run[0]), corners: [...edge(run, 3), ...edge(run, 4).reverse()] }));
-  const band = shapes({ ...s, silent: true, z: 1 }, bands, () => ({ fill: s.color + "33", stroke: s.color + "33" }));
-  return [line, band, marks(drawn, 9, 1)];
-}
-
-function heatMap(d, option) {
-  const h = d.heat, cells = [];
-  h.cells.forEach(([first, ...column], i) => column.forEach((v, k) => {
-    const j = first + k, x = (h.x[i] + h.x[i + 1]) / 2, y = (h.y[j] + h.y[j + 1]) / 2;
-    if (v) cells.push({ value: [x, y, Math.log10(v)], row: [x, y], count: v, corners: box(h.x[i], h.y[j], h.x[i + 1], h.y[j + 1]) });
-  }));
-  option.grid.right = 90;
-  option.graphic = { type: "text", right: 6, top: "middle", rotation: Math.PI / 2, style: { text: h.label, fontSize: 13, fill: "#222" } };
-  option.visualMap = {
-    dimension: 2, min: h.min, max: h.max, right: 22, top: "middle", itemHeight: 220, inRange: { color: h.ramp }, hoverLink: false,
-    text: [brief(10 ** h.max), brief(10 ** h.min)], formatter: (v) => brief(10 ** v),
-  };
-  return shapes({}, cells, (api) => ({ fill: api.visual("color"), stroke: api.visual("color"), lineWidth: 0.5 }));
+  return all;
 }
 
 // slider adds the controls that step through the frames.
-function slider(d, host, draw) {
-  const bar = host.appendChild(document.createElement("div"));
-  bar.style.cssText = "display:flex;gap:8px;align-items:center;padding:4px 16px 8px;font:12px sans-serif;color:#222";
-  bar.innerHTML = "<button style='width:4em'>play</button><input type=range aria-label=time style='flex:1'><span style='width:11em'></span>";
+function slider(p, parent, draw) {
+  const bar = add(parent, "display:flex;gap:8px;align-items:center;padding:4px 16px 8px");
+  bar.innerHTML = "<button style='width:4em'>play</button><input type=range aria-label=time style='flex:1;min-width:0'><span style='width:9em'></span>";
   const [button, range, label] = bar.children;
   let timer;
-  const go = (i) => { range.value = i; label.textContent = d.frames[i].label; draw(d.frames[i]); };
+  const go = (i) => { range.value = i; label.textContent = p.frames[i].label; draw(p.frames[i]); };
   const stop = () => { timer = clearInterval(timer); button.textContent = "play"; };
-  range.max = d.frames.length - 1;
+  range.max = p.frames.length - 1;
   range.oninput = () => { stop(); go(+range.value); };
   button.onclick = () => {
     if (timer) return stop();
     if (range.value === range.max) go(0);
     button.textContent = "pause";
-    timer = setInterval(() => (range.value === range.max || !host.isConnected ? stop() : go(+range.value + 1)), 150);
+    timer = setInterval(() => (range.value === range.max || !bar.isConnected ? stop() : go(+range.value + 1)), 150);
   };
-  range.value = d.frame;
-  label.textContent = d.frames[d.frame].label;
+  range.value = p.frame;
+  label.textContent = p.frames[p.frame].label;
+}
+
+// barsRange returns axes that hold every frame's bars, so that these move and the axis does not.
+function barsRange(p, frame) {
+  const [x] = p.option.xAxis, [y] = p.option.yAxis, px = placer(p.x, x), half = p.looks[0].barWidth / 2;
+  const xs = p.frames.flatMap((f) => f.rows[0].map((row) => row[0])), peak = placer(p.y, y)(Math.max(0, ...frame.rows[0].map((row) => row[1])));
+  return {
+    xAxis: { min: Math.min(x.min, px(Math.min(...xs) - half)), max: Math.max(x.max, px(Math.max(...xs) + half)) },
+    yAxis: { min: p.y.log ? -0.3 : 0, max: 1.05 * peak || 1 },
+  };
+}
+
+// drawPanel returns the chart of ECharts. retitle changes the time in the figure's title.
+function drawPanel(echarts, d, p, cell, theme, retitle) {
+  const height = d.columns > 1 ? 270 : d.panels.length > 1 ? 300 : 400, width = () => cell.clientWidth || 760 / d.columns;
+  const pane = add(cell, `position:relative;height:${height}px`), layer = add(pane, "position:absolute;inset:0");
+  const chart = echarts.init(add(pane, "position:absolute;inset:0"), null, { width: width(), height });
+  const series = (frame) => [
+    ...(p.heat?.cells ? [heatMap(p.heat)] : []),
+    ...p.option.series.flatMap((s, i) => layers(d, p, s.name, p.looks[i], frame?.rows?.[i] ?? s.data, theme)),
+  ];
+  const hidden = ([axis]) => ({ ...axis, axisLine: { show: false }, axisTick: { show: false }, axisLabel: { show: false }, splitLine: { show: false } });
+  // A zoom ends where the digits of the numbers would.
+  const limit = (axis, [{ min, max }]) => ({ type: "inside", disabled: true, [axis]: 0, filterMode: "none", minValueSpan: 1e-11 * Math.max(Math.abs(min), Math.abs(max)) });
+  let grid = { left: 60, right: 30, top: 26, bottom: 50 };
+  chart.setOption({
+    ...p.option, grid, title: undefined, xAxis: hidden(p.option.xAxis), yAxis: hidden(p.option.yAxis), series: series(), tooltip: tooltip(d, p, theme),
+    toolbox: { right: 24, top: 0, itemSize: 13, iconStyle: { borderColor: theme.tone("#666666") }, feature: { dataZoom: { filterMode: "none" } } },
+    dataZoom: [limit("xAxisIndex", p.option.xAxis), limit("yAxisIndex", p.option.yAxis)],
+  });
+  const frameIt = () => {
+    const [left, bottom] = chart.convertFromPixel({ gridIndex: 0 }, [grid.left, height - grid.bottom]);
+    const [right, top] = chart.convertFromPixel({ gridIndex: 0 }, [chart.getWidth() - grid.right, grid.top]);
+    grid = drawAxes(p, layer, chart.getWidth(), height, [[left, right], [bottom, top]]);
+    chart.setOption({ grid });
+    // Dragging zooms, and a double click goes back. The wheel is left to the page.
+    chart.dispatchAction({ type: "takeGlobalCursor", key: "dataZoomSelect", dataZoomSelectActive: true });
+  };
+  frameIt();
+  chart.on("datazoom", () => queueMicrotask(frameIt));
+  chart.getZr().on("dblclick", () => chart.dispatchAction({ type: "dataZoom", start: 0, end: 100 }));
+  new ResizeObserver(() => {
+    if (cell.clientWidth && !chart.isDisposed() && cell.clientWidth !== chart.getWidth()) { chart.resize({ width: width() }); frameIt(); }
+  }).observe(cell);
+  if (p.frames) {
+    let shown = p.frames[p.frame].label;
+    slider(p, cell, (frame) => {
+      chart.setOption({ series: series(frame), ...(p.looks[0]?.kind === "bars" && barsRange(p, frame)) });
+      if (frame.pixels) p.heat.pixels = frame.pixels;
+      for (const piece of p.title.pieces ?? []) piece.text = piece.text.replace(shown, frame.label);
+      p.title.plain = p.title.plain.replace(shown, frame.label);
+      retitle(shown, frame.label);
+      shown = frame.label;
+      frameIt();
+    });
+  }
+  return chart;
 }
 
 function draw(echarts, d, host) {
-  const option = d.option, given = option.series, [xAxis] = option.xAxis, [yAxis] = option.yAxis;
-  const px = scale(d.x, xAxis), py = scale(d.y, yAxis);
-  const subtext = [d.note, ...d.keys].filter(Boolean).join("; ");
-  const top = 8 + (option.title.text ? 20 : 0) + (subtext || !option.title.text ? 20 : 0);
-  const text = (words, y, fontSize, color) => ({ text: words, left: 76, top: y, padding: 0, textStyle: { fontSize, color, fontWeight: "normal" } });
-  option.title = [text(option.title.text, 8, 14, "#000"), text(subtext, top - 18, 12, "#555")];
-  Object.assign(option.legend, { top, left: 72, right: 16, textStyle: { lineHeight: 16 }, formatter: (i) => d.names[i] });
-  option.grid = { top: top + (option.legend.show ? 28 : 6), left: 80, right: 24, bottom: 46 };
-  if (d.y.names) {
-    Object.assign(yAxis.axisLabel, { width: 90, overflow: "truncate" });
-    [yAxis.nameGap, option.grid.left] = [104, 122];
+  const theme = themeNow(), charts = [];
+  for (const chart of host.charts ?? []) chart.dispose();
+  host.replaceChildren();
+  host.style.cssText = `max-width:760px;font:12px/1.35 sans-serif;position:relative;color:${theme.ink};background:${theme.paper}`;
+  const line = (label, css) => write(add(host, "padding:0 12px 0 56px;" + css), label);
+  const title = line(d.title, "font-size:14px;padding-top:4px");
+  line(d.note, "opacity:.7");
+  for (const warning of d.warnings) line(warning, "color:" + theme.tone("#aa2800"));
+  const retitle = (old, now) => title.childNodes.forEach((node) => { if (node.data) node.data = node.data.replace(old, now); });
+  const names = legend(d, theme, charts), cells = add(host, `position:relative;display:grid;grid-template-columns:repeat(${d.columns},minmax(0,1fr))`);
+  d.place === "below" ? host.append(names) : cells.before(names);
+  // All cells are there before the first is measured.
+  d.panels.map(() => add(cells, "position:relative")).forEach((cell, i) => charts.push(drawPanel(echarts, d, d.panels[i], cell, theme, retitle)));
+  if (/top|bottom|left|right/.test(d.place)) {
+    const side = (one, other) => (d.place.includes(one) ? "start" : d.place.includes(other) ? "end" : "center");
+    const over = add(cells.firstChild, `position:absolute;inset:34px 36px 58px 110px;display:flex;pointer-events:none;justify-content:${side("left", "right")};align-items:${side("top", "bottom")}`);
+    over.appendChild(names).style.cssText = `display:grid;pointer-events:auto;padding:4px 6px;outline:1px solid #8886;background:${theme.paper}`;
   }
-  option.toolbox = { right: 16, feature: { dataZoom: { filterMode: "none" } } };
-  const series = (rows) => given.flatMap((s, i) => layers(d, s, d.looks[i], i === 0 && rows ? rows : s.data, px, py));
-  // The legend draws the first series of a name, which should be its line.
-  const linesFirst = (all) => all.sort((a, b) => (b.type === "line") - (a.type === "line"));
-  option.series = d.heat ? [heatMap(d, option)] : linesFirst(series());
-
-  const say = (a, v) => a.names?.[v] ?? full(v);
-  const flags = (row) => (row[2] & 1 ? " (approximate)" : "") + (row[2] & 2 ? " (hit the time limit)" : "");
-  const lines = d.looks.length > 0 && d.looks.every((look) => look.kind === "line");
-  Object.assign(option.tooltip, { trigger: lines ? "axis" : "item", confine: true, textStyle: { fontSize: 12 } });
-  option.tooltip.formatter = (hit) => {
-    const hits = [hit].flat().filter((h) => h.data.row && h.data.row[1] !== null);
-    if (!hits.length) return "";
-    return tip([(xAxis.name ?? "x") + ": " + say(d.x, hits[0].data.row[0]), ...hits.flatMap(({ seriesName, data: { row, count } }) => [
-      (d.names[seriesName] || yAxis.name || "y") + ": " + say(d.y, row[1]) + flags(row),
-      row.length > 3 && "band: " + full(row[3]) + " to " + full(row[4]),
-      count && d.heat.label + ": " + full(count),
-    ])]);
-  };
-
-  const pane = document.createElement("div");
-  pane.style.height = "420px";
-  const chart = echarts.init(pane, null, { width: host.clientWidth || 760, height: 420 });
-  chart.setOption(option);
-  host.replaceChildren(pane);
-  host.chart = chart;
-  // Dragging zooms, and a double click goes back. The wheel is left to the page.
-  const arm = () => chart.dispatchAction({ type: "takeGlobalCursor", key: "dataZoomSelect", dataZoomSelectActive: true });
-  arm();
-  chart.getZr().on("dblclick", () => chart.dispatchAction({ type: "dataZoom", start: 0, end: 100 }));
-  new ResizeObserver(() => host.clientWidth && chart.resize({ width: host.clientWidth })).observe(host);
-  if (!d.frames) return;
-
-  // The axes hold every frame while the slider moves, so that the bars do.
-  const all = d.frames.flatMap((frame) => frame.rows), half = d.looks[0].barWidth / 2;
-  const xs = all.map((row) => row[0]), least = (vs) => vs.reduce((a, b) => Math.min(a, b)), most = (vs) => -least(vs.map((v) => -v));
-  const wide = { min: Math.min(xAxis.min, px(least(xs) - half)), max: Math.max(xAxis.max, px(most(xs) + half)) };
-  slider(d, host, (frame) => {
-    const peak = py(most([0, ...frame.rows.map((row) => row[1])]));
-    chart.setOption({
-      xAxis: wide, yAxis: { min: d.y.log ? -0.3 : 0, max: 1.05 * peak || 1 }, series: linesFirst(series(frame.rows)),
-      title: [{}, { text: subtext.replace(d.frames[d.frame].label, frame.label) }],
-    });
-    arm();
-  });
+  [host.charts, host.chart, host.dark] = [charts, charts[0], theme.dark];
 }
 
 function show(d) {
   const before = document.currentScript?.previousElementSibling;
   const host = before?.id === d.id ? before : document.getElementById(d.id);
-  library(d).then((echarts) => draw(echarts, d, host), () => {
+  library(d).then((echarts) => {
+    draw(echarts, structuredClone(d), host);
+    new MutationObserver((_, observer) => {
+      if (!host.isConnected) observer.disconnect();
+      else if (themeNow().dark !== host.dark) draw(echarts, structuredClone(d), host);
+    }).observe(document.body, { attributeFilter: ["data-jp-theme-light", "class"] });
+  }, () => {
     // The still picture stays, and the next chart tries again.
     window.censusECharts = undefined;
   });

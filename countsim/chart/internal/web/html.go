@@ -1,4 +1,4 @@
-// Package web shows a scene in a browser, with ECharts.
+// Package web shows a sheet in a browser, with ECharts.
 //
 // go-echarts builds the option, but the HTML is ours: its own does not show in
 // JupyterLab, and runs parts of users' text as script.
@@ -8,7 +8,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	_ "embed" // for chart.js
+	"embed"
 	"encoding/base64"
 	"encoding/hex"
 	"encoding/json"
@@ -20,17 +20,21 @@ import (
 	"sync"
 
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 )
 
-//go:embed chart.js
-var source string
+//go:embed *.js
+var sources embed.FS
 
-// script is chart.js without its comments and indentation: every output holds a copy.
+// script is the JavaScript without its comments and indentation: every output holds a copy.
 var script = sync.OnceValue(func() string {
 	var compact strings.Builder
-	for line := range strings.Lines(source) {
-		if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "//") {
-			compact.WriteString(line + " ")
+	for _, name := range []string{"axes.js", "layers.js", "chart.js"} {
+		source, _ := sources.ReadFile(name) // it is embedded
+		for line := range strings.Lines(string(source)) {
+			if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "//") {
+				compact.WriteString(line + " ")
+			}
 		}
 	}
 	return compact.String()
@@ -38,7 +42,7 @@ var script = sync.OnceValue(func() string {
 
 // Fragment returns HTML that shows the still picture, and replaces it with the
 // interactive chart if scripts run and the library can be loaded.
-func Fragment(s *scene.Scene, still []byte) (string, error) {
+func Fragment(s *scene.Sheet, still []byte) (string, error) {
 	sum, err := hex.DecodeString(checksum)
 	if err != nil {
 		return "", err
@@ -50,8 +54,8 @@ func Fragment(s *scene.Scene, still []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	alt := cmp.Or(s.Title, s.Y.Label+" against "+s.X.Label)
-	return fmt.Sprintf(`<div id="%s" class="census-chart" style="max-width:760px;background:#fff">`+
+	alt := cmp.Or(d.Title.Plain, d.Panels[0].Y.Label.Plain+" against "+d.Panels[0].X.Label.Plain)
+	return fmt.Sprintf(`<div id="%s" class="census-chart mathjax_ignore tex2jax_ignore" style="max-width:760px">`+
 		`<img alt="%s" style="max-width:100%%" src="data:image/png;base64,%s"></div>`+
 		`<script>(function(){%s show(%s);})()</script>`,
 		d.ID, html.EscapeString(alt), base64.StdEncoding.EncodeToString(still), script(), data), nil
@@ -70,6 +74,6 @@ func Page(ctx context.Context, w io.Writer, title, fragment string) error {
 	_, err = fmt.Fprintf(w, "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"+
 		`<meta name="viewport" content="width=device-width"><title>%s</title><link rel="icon" href="data:,">`+
 		"<script>%s</script><script>window.censusECharts=Promise.resolve(echarts)</script></head>\n<body>%s</body></html>\n",
-		html.EscapeString(cmp.Or(title, "census")), library, fragment)
+		html.EscapeString(cmp.Or(typeset.Plain(title), "census")), library, fragment)
 	return err
 }

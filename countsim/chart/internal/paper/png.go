@@ -3,7 +3,6 @@ package paper
 import (
 	"bytes"
 	"cmp"
-	"encoding/base64"
 	"encoding/binary"
 	"hash/crc32"
 	"image"
@@ -13,58 +12,87 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
-	"codeberg.org/go-fonts/liberation/liberationsansregular"
-	"codeberg.org/go-pdf/fpdf"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/census/census/countsim/chart/internal/scene"
+	"github.com/census/census/countsim/chart/internal/typeset"
 )
 
-// SVG writes s as vector graphics whose text can be edited.
-func SVG(w io.Writer, s *scene.Scene) error {
-	p, err := layOut(s, true)
-	if err != nil {
-		return err
-	}
-	canvas := vgsvg.New(p.width, p.height)
-	p.paint(canvas)
-	var svg strings.Builder
-	if _, err := canvas.WriteTo(&svg); err != nil {
-		return err
-	}
-	// A program that ignores the embedded font finds one with the same metrics.
-	subset := fpdf.UTF8CutFont(bytes.Clone(liberationsansregular.TTF), svg.String())
-	_, err = strings.NewReplacer(
-		`"font-family:Liberation Sans;`, `"font-family:Figure,Liberation Sans,Arial,Helvetica,sans-serif;`,
-		`<svg width=`, `<svg stroke-linejoin="round" text-rendering="geometricPrecision" width=`,
-		`</svg>`, `<style>@font-face{font-family:Figure;src:url(data:font/ttf;base64,`+base64.StdEncoding.EncodeToString(subset)+`)}</style></svg>`,
-	).WriteString(w, svg.String())
-	return err
+type rasterCanvas struct {
+	*vgimg.Canvas
+	missing Missing
 }
 
-func raster(s *scene.Scene, dpi int) (*image.RGBA, error) {
-	p, err := layOut(s, false)
-	if err != nil {
-		return nil, err
+func (c *rasterCanvas) fill(ink color.NRGBA, corners []vg.Point) {
+	c.SetColor(ink)
+	c.Fill(pathThrough(corners, true))
+}
+
+func (c *rasterCanvas) stroke(with pen, points []vg.Point, closed bool) {
+	var dashes []vg.Length
+	for _, length := range with.pattern() {
+		dashes = append(dashes, vg.Length(length))
 	}
-	canvas := vgimg.NewWith(vgimg.UseWH(p.width, p.height), vgimg.UseDPI(dpi))
-	p.paint(canvas)
-	return canvas.Image().(*image.RGBA), nil
+	c.SetColor(with.ink)
+	c.SetLineWidth(vg.Length(with.width))
+	c.SetLineDash(dashes, 0)
+	c.Stroke(pathThrough(points, closed))
+}
+
+func pathThrough(points []vg.Point, closed bool) (path vg.Path) {
+	path.Move(points[0])
+	for _, point := range points[1:] {
+		path.Line(point)
+	}
+	if closed {
+		path.Close()
+	}
+	return path
+}
+
+func (c *rasterCanvas) text(l line, at vg.Point, upright bool) {
+	c.missing.note(l.Missing)
+	outlines := &tracer{at: at, upright: upright}
+	if l.Trace(outlines); outlines.path != nil {
+		c.SetColor(l.ink)
+		c.Fill(outlines.path)
+	}
+}
+
+// A tracer collects the outlines of a text on the page.
+type tracer struct {
+	path    vg.Path
+	at      vg.Point
+	upright bool
+}
+
+func (t *tracer) place(p typeset.Point) vg.Point  { return onPage(p, t.at, t.upright) }
+func (t *tracer) Move(to typeset.Point)           { t.path.Move(t.place(to)) }
+func (t *tracer) Line(to typeset.Point)           { t.path.Line(t.place(to)) }
+func (t *tracer) Curve(control, to typeset.Point) { t.path.QuadTo(t.place(control), t.place(to)) }
+
+func raster(s *scene.Sheet, dpi int) (*image.RGBA, Missing, error) {
+	p, err := layOut(s, setter{})
+	if err != nil {
+		return nil, nil, err
+	}
+	c := &rasterCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(p.width, p.height), vgimg.UseDPI(dpi))}
+	p.paint(c)
+	return c.Image().(*image.RGBA), c.missing, nil
 }
 
 // PNG writes s at 300 dpi, and says so in the file, so that it is placed at its size.
-func PNG(w io.Writer, s *scene.Scene) error {
+func PNG(w io.Writer, s *scene.Sheet) (Missing, error) {
 	const dpi = 300
-	picture, err := raster(s, dpi)
+	picture, missing, err := raster(s, dpi)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var file bytes.Buffer
 	if err := png.Encode(&file, picture); err != nil {
-		return err
+		return nil, err
 	}
 	perMetre := uint32(math.Round(dpi / 0.0254))
 	chunk := binary.BigEndian.AppendUint32([]byte("\x00\x00\x00\x09pHYs"), perMetre)
@@ -72,15 +100,15 @@ func PNG(w io.Writer, s *scene.Scene) error {
 	chunk = binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
 	const afterHeader = 33
 	_, err = w.Write(slices.Insert(file.Bytes(), afterHeader, chunk...))
-	return err
+	return missing, err
 }
 
-// Still returns s as a PNG for the screen, 760 pixels wide. Notebooks store it,
+// Still returns s as a PNG for the screen, about 760 pixels wide. Notebooks store it,
 // so it has few colours.
-func Still(s *scene.Scene) ([]byte, error) {
+func Still(s *scene.Sheet) ([]byte, error) {
 	onScreen := *s
-	onScreen.Width, onScreen.Height = 380, 0
-	picture, err := raster(&onScreen, 144)
+	onScreen.Width, onScreen.Height = max(380, 130*float64(s.Columns)), 0
+	picture, _, err := raster(&onScreen, int(760*72/onScreen.Width))
 	if err != nil {
 		return nil, err
 	}

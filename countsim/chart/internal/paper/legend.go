@@ -1,0 +1,197 @@
+package paper
+
+import (
+	"image/color"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/census/census/countsim/chart/internal/scene"
+)
+
+// Distances in points.
+const (
+	swatchGap = 3
+	columnGap = 6
+	padding   = 2
+	// inset is how far a legend stands from the axes.
+	inset = 3
+)
+
+var legendRule = pen{ink: color.NRGBA{200, 200, 200, 255}, width: 0.4}
+
+// A legend fills its columns row by row.
+type legend struct {
+	entries []entry
+	// widths are those of the columns. All rows are equally high.
+	widths    []vg.Length
+	rowHeight vg.Length
+	swatch    vg.Length
+	// corner is the top left one.
+	corner, size vg.Point
+	inside       bool
+}
+
+type entry struct {
+	scene.Entry
+	label line
+}
+
+func (p *page) measure(entries []scene.Entry) []entry {
+	var measured []entry
+	for _, e := range entries {
+		measured = append(measured, entry{e, p.fit(e.Name, smallSize, p.width-2*edge-2*padding-longSwatch-swatchGap)})
+	}
+	return measured
+}
+
+// A swatch is long only where dashes must be told apart.
+const shortSwatch, longSwatch = 10, 17
+
+func arrange(entries []entry, columns int) legend {
+	l := legend{entries: entries, widths: make([]vg.Length, columns), swatch: shortSwatch}
+	for i, e := range entries {
+		l.widths[i%columns] = max(l.widths[i%columns], e.label.width())
+		l.rowHeight = max(l.rowHeight, e.label.above()+e.label.below())
+		if slices.ContainsFunc(e.Samples, func(s scene.Series) bool { return s.Style.Dashes != nil && s.Kind != scene.Dots }) {
+			l.swatch = longSwatch
+		}
+	}
+	rows := (len(entries) + columns - 1) / columns
+	l.size.X = 2*padding + sum(l.widths) + vg.Length(columns)*(l.swatch+swatchGap+columnGap) - columnGap
+	l.size.Y = 2*padding + vg.Length(rows)*l.rowHeight
+	return l
+}
+
+// widestLegend has as few rows as fit the page, and is no wider than the plot areas if that costs none.
+func widestLegend(entries []entry, areas, page vg.Length) legend {
+	best := arrange(entries, 1)
+	for columns := 2; columns <= len(entries); columns++ {
+		if l := arrange(entries, columns); l.size.X <= page && (l.size.Y < best.size.Y || l.size.Y == best.size.Y && best.size.X > areas) {
+			best = l
+		}
+	}
+	return best
+}
+
+// placeLegendInside puts the legend at the place asked for, or if that is "", wherever it hides nothing.
+func (p *page) placeLegendInside(entries []entry, asked string) bool {
+	first, places := p.panels[0], scene.LegendPlaces[:8]
+	forced := slices.Contains(places, asked)
+	if forced {
+		places = []string{asked}
+	} else if asked == "above" || asked == "below" || len(p.panels) > 1 || first.scene.Heat != nil || first.scene.Bare {
+		return false
+	}
+	var fallback *legend
+	for columns := 1; columns <= min(len(entries), 4); columns++ {
+		l := arrange(entries, columns)
+		slack := first.Size().Sub(l.size).Sub(vg.Point{X: 2 * inset, Y: 2 * inset})
+		if slack.X < 0 || slack.Y < 0 {
+			continue
+		}
+		for _, place := range places {
+			l.inside = true
+			l.corner = vg.Point{X: first.Min.X + inset + slack.X*along(place, "left", "right"), Y: first.Max.Y - inset - slack.Y*along(place, "top", "bottom")}
+			if !first.hasDataIn(l.bounds(1)) {
+				p.legend = l
+				return true
+			}
+			if forced && fallback == nil {
+				fallback = new(l)
+			}
+		}
+	}
+	if fallback != nil {
+		p.legend = *fallback
+	}
+	return fallback != nil
+}
+
+// along returns 0 if a place names the one side, 1 if the other, and a half if neither.
+func along(place, one, other string) vg.Length {
+	switch {
+	case strings.Contains(place, one):
+		return 0
+	case strings.Contains(place, other):
+		return 1
+	}
+	return 0.5
+}
+
+func (l legend) bounds(margin vg.Length) vg.Rectangle {
+	return vg.Rectangle{
+		Min: vg.Point{X: l.corner.X - margin, Y: l.corner.Y - l.size.Y - margin},
+		Max: vg.Point{X: l.corner.X + l.size.X + margin, Y: l.corner.Y + margin},
+	}
+}
+
+func (p *panel) hasDataIn(box vg.Rectangle) bool {
+	window := draw.Canvas{Rectangle: box}
+	for _, s := range p.scene.Series {
+		if len(window.ClipLinesXY(p.lines(s)...)) > 0 {
+			return true
+		}
+		for _, area := range p.areas(s) {
+			// Clipping can leave slivers along the window's edge.
+			if enclosed(window.ClipPolygonXY(area)) > 0.5 {
+				return true
+			}
+		}
+		for _, point := range s.Markers() {
+			const reach = 1.5 * markerRadius
+			at, inside := p.markerAt(point)
+			if inside && at.X > box.Min.X-reach && at.X < box.Max.X+reach && at.Y > box.Min.Y-reach && at.Y < box.Max.Y+reach {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// enclosed returns a polygon's area, by the shoelace formula.
+func enclosed(corners []vg.Point) vg.Length {
+	var twice vg.Length
+	for i, a := range corners {
+		b := corners[(i+1)%len(corners)]
+		twice += a.X*b.Y - a.Y*b.X
+	}
+	return max(twice, -twice) / 2
+}
+
+func (l legend) paint(out canvas) {
+	if box := l.bounds(0); l.inside {
+		out.fill(white, rectangle(box.Min.X, box.Min.Y, box.Max.X, box.Max.Y))
+		out.stroke(legendRule, rectangle(box.Min.X, box.Min.Y, box.Max.X, box.Max.Y), true)
+	}
+	for i, e := range l.entries {
+		row, column := i/len(l.widths), i%len(l.widths)
+		x := l.corner.X + padding + sum(l.widths[:column]) + vg.Length(column)*(l.swatch+swatchGap+columnGap)
+		y := l.corner.Y - padding - (vg.Length(row)+0.5)*l.rowHeight
+		for _, sample := range e.Samples {
+			paintSample(out, sample, x, y, l.swatch)
+		}
+		if e.Samples != nil {
+			x += l.swatch + swatchGap
+		}
+		out.text(e.label, vg.Point{X: x, Y: y - smallSize*capHeight/2 + 0.3}, false)
+	}
+}
+
+func paintSample(out canvas, s scene.Series, x, y, width vg.Length) {
+	switch box := rectangle(x, y-2.5, x+width, y+2.5); s.Kind {
+	case scene.Bars, scene.Band:
+		if out.fill(translucent(s.Style.Color, areaOpacity(s)), box); s.Kind == scene.Bars {
+			out.stroke(penOf(s), box, true)
+		}
+		return
+	case scene.Moments:
+		out.stroke(penOf(s), segment(x+width/2, y-3.5, x+width/2, y+3.5), false)
+		return
+	case scene.Line, scene.Curve:
+		out.stroke(penOf(s), segment(x, y, x+width, y), false)
+	}
+	paintMarker(out, s.Style, markerRadius, s.Points[0], vg.Point{X: x + width/2, Y: y})
+}

@@ -13,25 +13,64 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// The range of a rate or a probability other than 0.
-const (
-	minWeight = 1e-18
-	maxRate   = 1e18
-)
-
-// pair is an initiator and a responder. A molecule by itself has "" for a responder.
-type pair [2]string
-
-func (p pair) swapped() pair { return pair{p[1], p[0]} }
+// document is a text as it was written.
+type document struct {
+	rules []rule
+	declarations
+}
 
 // rule is one direction of one line.
 type rule struct {
 	line     int
-	from, to pair
-	ordered  bool
-	weight   float64 // a probability or a rate; 1 if none is written
-	chance   bool    // written with a probability
-	reaction bool    // written in a way that only a reaction network allows
+	from, to side
+	weight   weight
+	ordered  bool // there is a comma on the left
+	comma    bool // there is one on the right
+	chance   bool // written with a probability
+	reaction bool // written in a way that only a reaction network allows
+	rated    bool // written with a rate
+	bracket  bool // the rate is written as in a .crn file
+}
+
+// pairwise reports whether one or two agents go in, and as many come out.
+func (r rule) pairwise() bool { return r.from.size() == r.to.size() && r.from.size() <= 2 }
+
+// side is the terms beside an arrow, in their written order.
+type side []term
+
+// term is so many agents in one state.
+type term struct {
+	name  string
+	times int
+	text  string // as written
+}
+
+func (s side) size() (agents int) {
+	for _, t := range s {
+		agents += t.times
+	}
+	return agents
+}
+
+func (s side) String() string { return s.join(" + ") }
+
+func (s side) join(separator string) string {
+	if len(s) == 0 {
+		return "0"
+	}
+	terms := make([]string, len(s))
+	for i, t := range s {
+		first, _ := utf8.DecodeRuneInString(t.name)
+		switch {
+		case t.times == 1:
+			terms[i] = t.name
+		case unicode.IsLetter(first):
+			terms[i] = strconv.Itoa(t.times) + t.name
+		default:
+			terms[i] = strconv.Itoa(t.times) + "*" + t.name
+		}
+	}
+	return strings.Join(terms, separator)
 }
 
 // typography maps what word processors and input methods make of the syntax back to it.
@@ -47,100 +86,126 @@ var (
 	arrow       = regexp.MustCompile(`(<[-–—−－=]{1,2}>|[↔⟷⇌⇋⇄⇆⇔⟺])|[-–—−－=]{1,2}>|>>|[→⟶⇒⟹↦⟼➔➝➞\x{F0E0}]`)
 	clause      = regexp.MustCompile(`(?i)(?:^| )(?:(?:with )?(rates?)|with(?: probability)?)(?: ?[=:] ?| |$)`)
 	coefficient = regexp.MustCompile(`^([0-9]+)(?: ?[*×·] ?| )(.+)$|^([0-9]+)([^0-9. ].*)$`)
-	decimal     = regexp.MustCompile(`^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?$`)
+	brackets    = regexp.MustCompile(`^(.*)\[([^\[\]]*)\]$`)
 )
 
-func parse(text string) ([]rule, error) {
-	var list []rule
+// lineError is a mistake in one line.
+type lineError struct {
+	line int
+	err  error
+}
+
+func (e *lineError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.err) }
+func (e *lineError) Unwrap() error { return e.err }
+
+func errorAt(line int, format string, args ...any) error {
+	return &lineError{line, fmt.Errorf(format, args...)}
+}
+
+func parse(text string) (*document, error) {
+	d := new(document)
 	number := 0
-	for line := range strings.Lines(typography.Replace(text)) {
+	for line := range strings.Lines(text) {
 		number++
 		line, _, _ = strings.Cut(line, "#")
 		if !utf8.ValidString(line) {
-			return nil, fmt.Errorf("line %d: %w", number, textfile.ErrCodePage)
+			return nil, &lineError{number, textfile.ErrCodePage}
 		}
 		for statement := range strings.SplitSeq(norm.NFC.String(line), ";") {
-			if statement = strings.Join(strings.Fields(statement), " "); statement == "" {
-				continue
-			}
-			rules, err := parseRule(statement, number)
-			if err != nil {
-				return nil, fmt.Errorf("line %d: %w", number, err)
-			}
-			if list = append(list, rules...); len(list) > maxRules {
-				return nil, fmt.Errorf("line %d: there are more than %d rules, which is the limit", number, maxRules)
+			if err := d.read(squeeze(statement), number); err != nil {
+				return nil, &lineError{number, err}
 			}
 		}
 	}
-	if len(list) == 0 {
+	if len(d.rules) == 0 {
 		return nil, errors.New("there are no rules: write one a line, such as A + B -> U + U")
 	}
-	return list, nil
+	return d, nil
+}
+
+// squeeze leaves one space between words, and none around them.
+func squeeze(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+func (d *document) read(statement string, line int) error {
+	if statement == "" {
+		return nil
+	}
+	arrows := arrow.FindAllStringSubmatchIndex(statement, 2)
+	switch len(arrows) {
+	case 0:
+		return d.declare(statement, line)
+	case 2:
+		return errors.New("there is more than one arrow: write one rule a line")
+	}
+	rules, err := parseRule(statement[:arrows[0][0]], statement[arrows[0][1]:], arrows[0][2] >= 0, line)
+	if d.rules = append(d.rules, rules...); len(d.rules) > maxRules {
+		return fmt.Errorf("there are more than %d rules, which is the limit", maxRules)
+	}
+	return err
 }
 
 // parseRule returns one rule, or two for a reversible reaction.
-func parseRule(text string, line int) ([]rule, error) {
-	arrows := arrow.FindAllStringSubmatchIndex(text, 2)
-	switch len(arrows) {
-	case 0:
-		return nil, fmt.Errorf("%s has no arrow: write a rule as A + B -> C + D, and start a comment with #", quote(text))
-	case 2:
-		return nil, errors.New("there is more than one arrow: write one rule a line")
+func parseRule(left, right string, reversible bool, line int) (_ []rule, err error) {
+	r := rule{line: line, weight: weight{value: 1}, ordered: strings.Contains(left, ",")}
+	if r.from, err = parseSide(left); err != nil {
+		return nil, err
 	}
-	left, right, reversible := text[:arrows[0][0]], text[arrows[0][1]:], arrows[0][2] >= 0
-
-	r := rule{line: line, weight: 1, ordered: strings.Contains(left, ",")}
-	back := 1.0
-	var err error
-	if at := clause.FindStringSubmatchIndex(right); at != nil {
+	back := r.weight
+	if products, rates, found := cutBracketRates(right, r.from); found {
+		right, r.rated, r.bracket = products, true, true
+		r.weight, back, err = parseBracketRates(rates, reversible)
+	} else if at := clause.FindStringSubmatchIndex(right); at != nil {
 		numbers := right[at[1]:]
 		right = right[:at[0]]
-		if r.reaction = at[2] >= 0; r.reaction {
+		if r.rated = at[2] >= 0; r.rated {
 			r.weight, back, err = parseRates(numbers, reversible)
 		} else {
 			r.chance = true
-			r.weight, err = parseProbability(numbers)
-		}
-		if err != nil {
-			return nil, err
+			r.weight.value, err = parseProbability(numbers)
 		}
 	}
-	if r.from, r.to, err = parseSides(left, right); err != nil {
+	if err == nil {
+		r.to, err = parseSide(right)
+	}
+	if err != nil {
 		return nil, err
 	}
-	r.reaction = r.reaction || reversible || r.from[1] == ""
+	r.comma = strings.Contains(right, ",")
+	r.reaction = r.rated || reversible || r.from.size() == 1 || !r.pairwise()
 	switch {
+	case len(r.from)+len(r.to) == 0:
+		return nil, errors.New("the arrow has no states beside it")
+	case r.from.size() > maxReactants || reversible && r.to.size() > maxReactants:
+		return nil, fmt.Errorf("the reaction takes more than %d molecules, which is the limit", maxReactants)
 	case r.reaction && r.chance:
-		return nil, errors.New(`a reversible or one-molecule reaction takes "rate", not "with"`)
-	case r.reaction && r.ordered:
-		return nil, errors.New("a reaction has no initiator: join its molecules with +, not a comma")
-	case reversible:
-		return []rule{r, {line: line, from: r.to, to: r.from, weight: back, reaction: true}}, nil
+		return nil, errors.New(`"with" is for two agents that stay two, and any other reaction takes "rate"`)
+	case !reversible:
+		return []rule{r}, nil
 	}
-	return []rule{r}, nil
+	reverse := r
+	reverse.from, reverse.to, reverse.weight = r.to, r.from, back
+	return []rule{r, reverse}, nil
 }
 
-func parseSides(left, right string) (from, to pair, err error) {
-	before, err := parseSide(left)
-	if err != nil {
-		return from, to, err
+// cutBracketRates splits off the "[k = 0.3]" or "[0.3]" of a .crn file. Brackets may also be
+// part of a name, as in x[3], or a whole name, and are left alone where that reading makes sense.
+func cutBracketRates(right string, from side) (products, rates string, found bool) {
+	parts := brackets.FindStringSubmatch(right)
+	if parts == nil {
+		return right, "", false
 	}
-	after, err := parseSide(right)
-	switch {
-	case err != nil:
-		return from, to, err
-	case len(before) == 0 && len(after) == 0:
-		return from, to, errors.New("the arrow has no states beside it")
-	case len(before) != len(after):
-		return from, to, fmt.Errorf("the rule takes %d and gives %d, but the number of agents cannot change: "+
-			"fill the shorter side with a state for waste or fuel, as in A + B -> C + W", len(before), len(after))
+	products, rates = parts[1], parts[2]
+	if strings.Contains(rates, "=") {
+		return products, rates, true
 	}
-	copy(from[:], before)
-	copy(to[:], after)
-	return from, to, nil
+	whole, err := parseSide(right)
+	apart := strings.TrimSpace(products) == "" || strings.HasSuffix(products, " ")
+	first, _, _ := strings.Cut(rates, ",")
+	isName := err == nil && (strings.Contains(right, "+ [") || rule{from: from, to: whole}.pairwise())
+	return products, rates, apart && numeric.MatchString(strings.TrimSpace(first)) && !isName
 }
 
-func parseSide(text string) (states []string, err error) {
+func parseSide(text string) (terms side, err error) {
 	text = strings.TrimSpace(text)
 	if strings.HasPrefix(text, "(") && strings.HasSuffix(text, ")") {
 		text = text[1 : len(text)-1]
@@ -148,30 +213,26 @@ func parseSide(text string) (states []string, err error) {
 	if text == "" || text == "∅" {
 		return nil, nil
 	}
-	for term := range strings.SplitSeq(strings.ReplaceAll(text, ",", "+"), "+") {
-		name, times := strings.TrimSpace(term), "1"
-		if parts := coefficient.FindStringSubmatch(name); parts != nil {
-			times, name = parts[1]+parts[3], parts[2]+parts[4]
+	for written := range strings.SplitSeq(strings.ReplaceAll(text, ",", "+"), "+") {
+		written = strings.TrimSpace(written)
+		t := term{name: written, times: 1, text: written}
+		if parts := coefficient.FindStringSubmatch(written); parts != nil {
+			t.name = parts[2] + parts[4]
+			if t.times, err = strconv.Atoi(parts[1] + parts[3]); err != nil || t.times < 1 || t.times > maxCoefficient {
+				return nil, fmt.Errorf("%s is not allowed: the number before a name must be from 1 to %d", quote(written), maxCoefficient)
+			}
 		}
-		if err := checkName(name); err != nil {
+		if err := checkName(t.name); err != nil {
 			return nil, err
 		}
-		switch times {
-		case "1":
-			states = append(states, name)
-		case "2":
-			states = append(states, name, name)
-		default:
-			return nil, fmt.Errorf("%s counts %s agents: only one or two can take part in a rule", quote(strings.TrimSpace(term)), quote(times))
-		}
-		if len(states) > 2 {
-			return nil, errors.New("a side has more than two agents: only one or two can take part in a rule")
+		if terms = append(terms, t); len(terms) > maxTerms {
+			return nil, fmt.Errorf("a side has more than %d terms, which is the limit", maxTerms)
 		}
 	}
-	if len(states) == 1 && states[0] == "0" {
+	if terms.size() == 1 && terms[0].name == "0" {
 		return nil, nil // by itself it is a chemist's "nothing", and must not pass for a state
 	}
-	return states, nil
+	return terms, nil
 }
 
 func checkName(name string) error {
@@ -194,56 +255,6 @@ func checkName(name string) error {
 		}
 	}
 	return nil
-}
-
-func parseProbability(text string) (float64, error) {
-	digits, percent := strings.CutSuffix(text, "%")
-	p, err := parseNumber(digits)
-	if percent {
-		p /= 100
-	}
-	switch {
-	case err != nil:
-		return 0, err
-	case p < 0 || p > 1:
-		return 0, fmt.Errorf("probability %s is not from 0 to 1", quote(text))
-	case p > 0 && p < minWeight:
-		return 0, fmt.Errorf("probability %s is below the limit of %g", quote(text), minWeight)
-	}
-	return p, nil
-}
-
-func parseRates(text string, reversible bool) (forward, back float64, err error) {
-	fields := strings.SplitN(text, ",", 3)
-	switch {
-	case reversible && len(fields) != 2:
-		return 0, 0, fmt.Errorf("a reversible reaction takes two rates, forward and back, as in rate 2, 0.5; not %s", quote(text))
-	case !reversible && len(fields) != 1:
-		return 0, 0, fmt.Errorf("a one-way reaction takes one rate, with a decimal point, as in rate 0.5; not %s", quote(text))
-	}
-	var rates [2]float64
-	for i, field := range fields {
-		if rates[i], err = parseNumber(field); err != nil {
-			return 0, 0, err
-		}
-		if rates[i] != 0 && !(rates[i] >= minWeight && rates[i] <= maxRate) {
-			return 0, 0, fmt.Errorf("rate %s is not allowed: it must be 0, or from %g to %g", quote(strings.TrimSpace(field)), minWeight, maxRate)
-		}
-	}
-	return rates[0], rates[1], nil
-}
-
-// parseNumber reads a decimal number or a fraction of two.
-func parseNumber(text string) (float64, error) {
-	terms := [2]float64{1, 1}
-	for i, term := range strings.SplitN(text, "/", 2) {
-		term = strings.TrimSpace(term)
-		var err error
-		if terms[i], err = strconv.ParseFloat(term, 64); err != nil || !decimal.MatchString(term) || terms[1] == 0 {
-			return 0, fmt.Errorf("%s is not a number: write it as 0.25, 1/4 or 2.5e-1, with a decimal point", quote(strings.TrimSpace(text)))
-		}
-	}
-	return terms[0] / terms[1], nil
 }
 
 // quote keeps an error to one short line, whatever the file holds.

@@ -3,18 +3,22 @@
 //	A + B -> U + U           # in either order
 //	X, Y -> Y, Y  with 0.9   # X initiates; with that probability
 //
-// A text with a rate, a reversible reaction or a one-molecule reaction is a
+// A text with a rate, or with any rule but one of two agents that stay two, is a
 // reaction network, and runs in continuous time:
 //
-//	A + B <-> C + D  rate 2, 0.5
-//	C -> A           rate 0.1
+//	birth = 0.5                    # a named rate, which is a parameter
+//	R -> 2R        rate birth
+//	R + F -> 2F    [k = 0.3]       # as in a .crn file
+//	0 <-> F        rate 0.01, 1    # forward, back
+//	stop when R = 0
 //
-// Kinetics are stochastic mass action in a volume v, which is n unless the parameter
-// "volume" is set. With rate k and counts a and b, A + B reacts at rate k·a·b/v,
-// 2A at k·a(a−1)/(2v), and A alone at k·a. A reaction must keep the number of molecules.
+// Kinetics are stochastic mass action in a volume v, which is n at the start unless the parameter
+// "volume" is set. A reaction with rate k that takes m molecules happens at rate k/v^(m−1)
+// for each way of choosing them: k·v for none, k·a for A, k·a·b/v for A + B, k·a(a−1)/(2v) for 2A.
 //
 // States have type string, and a state is its own output. Give the start with
-// [countsim.Protocol.From]. A run ends when it is silent.
+// [countsim.Protocol.From]. A run ends when it is silent, or when a stop line holds.
+// Lines that may not mean what they seem to are named in the warnings of every result.
 //
 // A text may have 8 MB and 100,000 rules, of which 1000 for the same reactants.
 // A name may have 100 characters.
@@ -33,10 +37,13 @@ import (
 )
 
 const (
-	maxBytes    = 8 << 20
-	maxRules    = 100_000
-	maxOutcomes = 1000
-	maxName     = 100
+	maxBytes       = 8 << 20
+	maxRules       = 100_000
+	maxOutcomes    = 1000
+	maxName        = 100
+	maxTerms       = 1000 // on one side
+	maxReactants   = 100
+	maxCoefficient = 1_000_000
 )
 
 var errTooLong = errors.New("the rules take more than 8 MB, which is the limit")
@@ -85,23 +92,18 @@ func compile(name string, data []byte) (none countsim.Protocol, err error) {
 	if err != nil && !errors.Is(err, textfile.ErrCodePage) {
 		return none, err
 	}
-	list, err := parse(text)
-	if err != nil {
-		return none, err
+	text = typography.Replace(text)
+	var s *system
+	d, err := parse(text)
+	if err == nil {
+		s, err = newSystem(d)
 	}
-	s, err := newSystem(list)
 	if err != nil {
-		return none, err
+		return none, explain(text, err)
 	}
 	info := countsim.Info{Name: name, Summary: s.String(), States: fmt.Sprint(len(s.states))}
 	if len(info.Summary) > maxBytes {
 		return none, errTooLong
 	}
-	if s.network {
-		info.Params = []countsim.Param{{
-			Name: "volume", Doc: "divides the rates of two-molecule reactions; n by default",
-			DefaultFor: func(n int64) float64 { return float64(n) }, Min: 1e-6, Max: 1e18,
-		}}
-	}
-	return countsim.DefineFamily(info, s.model), nil
+	return s.protocol(info), nil
 }

@@ -1,193 +1,160 @@
 package rules
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/reaction"
 )
 
-// rounding is how far from 1 probabilities may add up and still count as 1.
-const rounding = 1e-13
-
-// system is a checked set of rules.
+// system is a checked text.
 type system struct {
-	network bool
-	rules   []rule // in canonical form and order
-	states  map[string]string
-	// meetings has the rules of every ordered pair, and of every molecule by itself.
-	meetings map[pair][]rule
+	declarations
+	states   map[string]string // each under its own name, as countsim.Model.Named takes them
+	warnings []string
+	// A protocol has only pairs. A network has reactions, and also pairs if meetings can carry it out.
+	pairs     *pairs
+	reactions reactions
 }
 
-func newSystem(list []rule) (*system, error) {
-	s := &system{states: map[string]string{}, meetings: map[pair][]rule{}}
-	if at := slices.IndexFunc(list, func(r rule) bool { return r.reaction }); at >= 0 {
-		s.network = true
-		if other := slices.IndexFunc(list, func(r rule) bool { return r.chance || r.ordered }); other >= 0 {
-			return nil, fmt.Errorf("line %d has a probability or an initiator, but line %d makes this a reaction network: "+
-				"write every rule with + and a rate, or none", list[other].line, list[at].line)
+func newSystem(d *document) (s *system, err error) {
+	s = &system{declarations: d.declarations, states: map[string]string{}}
+	for _, r := range d.rules {
+		for _, t := range slices.Concat(r.from, r.to) {
+			s.states[t.name] = t.name
 		}
 	}
-	for _, r := range list {
-		if err := s.add(r); err != nil {
+	for _, name := range slices.Concat(sortedKeys(d.initial), sortedKeys(d.held)) {
+		s.states[name] = name
+	}
+	networkLine := d.networkLine()
+	pairwise := len(d.held) == 0 && !slices.ContainsFunc(d.rules, func(r rule) bool { return !r.pairwise() || r.weight.name != "" })
+	doubts := d.doubts(networkLine > 0)
+	if at := slices.IndexFunc(doubts, func(d doubt) bool { return d.grave }); at >= 0 && !pairwise {
+		return nil, &lineError{doubts[at].line, errors.New(doubts[at].text)}
+	}
+	unused, err := s.checkNames(d.rules)
+	if err != nil {
+		return nil, err
+	}
+	s.warnings = warnings(append(doubts, unused...))
+	if networkLine > 0 {
+		if s.reactions, err = newReactions(d.rules, networkLine); err != nil {
 			return nil, err
 		}
 	}
-	// Sorting makes a seeded run independent of the order of the lines.
-	slices.SortFunc(s.rules, compareRules)
-	for _, rules := range s.meetings {
-		slices.SortFunc(rules, compareRules)
+	if pairwise {
+		s.pairs, err = newPairs(d.rules, networkLine > 0)
 	}
-	return s, nil
+	return s, err
 }
 
-func compareRules(a, b rule) int {
-	return cmp.Or(
-		slices.Compare(a.from[:], b.from[:]), slices.Compare(a.to[:], b.to[:]), cmp.Compare(a.weight, b.weight),
-		strings.Compare(a.separator(), b.separator()),
-	)
+// networkLine returns a line that makes the text a reaction network, or 0.
+func (d *document) networkLine() int {
+	if at := slices.IndexFunc(d.rules, func(r rule) bool { return r.reaction }); at >= 0 {
+		return d.rules[at].line
+	}
+	line := max(d.volume.line, d.heldLine)
+	for _, amount := range d.initial {
+		line = max(line, amount.line)
+	}
+	return line
 }
 
-func (r rule) mirrored() rule {
-	r.from, r.to = r.from.swapped(), r.to.swapped()
-	return r
-}
-
-func (r rule) separator() string {
-	if r.ordered {
-		return ", "
-	}
-	return " + "
-}
-
-func (r rule) side(p pair) string {
-	if p[1] == "" {
-		return p[0]
-	}
-	return p[0] + r.separator() + p[1]
-}
-
-func (s *system) add(r rule) error {
-	directions := []rule{r}
-	if !r.ordered && r.from[1] != "" && r.from[0] != r.from[1] {
-		directions = append(directions, r.mirrored())
-		r = slices.MinFunc(directions, compareRules)
-	}
-	s.rules = append(s.rules, r)
-	for _, name := range [...]string{r.from[0], r.from[1], r.to[0], r.to[1]} {
-		if name != "" {
-			s.states[name] = name
-		}
-	}
-	for _, d := range directions {
-		earlier := s.meetings[d.from]
-		switch {
-		case len(earlier) == maxOutcomes:
-			return fmt.Errorf("line %d: %s has more than %d rules, which is the limit", d.line, d.side(d.from), maxOutcomes)
-		case s.network:
-		case d.weight == 1 && slices.ContainsFunc(earlier, func(e rule) bool { return e.weight == 1 && e.to == d.to }):
-			continue // a certain rule may be repeated, as when both orders are written out
-		case totalWeight(earlier)+d.weight > 1+rounding:
-			return conflict(earlier, d)
-		}
-		s.meetings[d.from] = append(earlier, d)
-	}
-	return nil
-}
-
-func totalWeight(rules []rule) (total float64) {
+// checkNames checks that rates and states are declared where they are used, and drops the rates that are not used.
+func (s *system) checkNames(rules []rule) (unused []doubt, err error) {
+	used := map[string]bool{"": true}
 	for _, r := range rules {
-		total += r.weight
+		if name := r.weight.name; name != "" && s.rates[name].line == 0 {
+			return nil, errorAt(r.line, "the rate %s has no value: add a line such as %s = 0.5", quote(name), name)
+		}
+		used[r.weight.name] = true
 	}
-	return total
-}
-
-func conflict(earlier []rule, r rule) error {
-	const shown = 5
-	var lines []string
-	for _, e := range earlier[:min(len(earlier), shown)] {
-		lines = append(lines, "line "+strconv.Itoa(e.line))
+	for _, name := range sortedKeys(s.rates) {
+		switch line := s.rates[name].line; {
+		case used[name]:
+		case s.states[name] != "":
+			return nil, errorAt(line, "%s is a state, not a rate: give its count when you run the rules, as in --init %s=100", quote(name), name)
+		default:
+			unused = append(unused, doubt{line: line, text: fmt.Sprintf("no reaction has the rate %s, so it changes nothing", quote(name))})
+			delete(s.rates, name)
+		}
 	}
-	if len(earlier) > shown {
-		lines = append(lines, "…")
+	for _, c := range slices.Concat(s.stop.clauses...) {
+		if s.states[c.state] == "" {
+			return nil, errorAt(c.line, "cannot stop on %s, which is in no rule", quote(c.state))
+		}
 	}
-	cause := fmt.Sprintf("the probabilities add up to %.15g, more than 1", totalWeight(earlier)+r.weight)
-	if !r.chance && !earlier[0].chance {
-		cause = `both rules apply; share the meeting between them, as in "with 0.5"`
-	}
-	return fmt.Errorf("line %d conflicts with %s: when %s meets %s, %s", r.line, strings.Join(lines, ", "), r.from[0], r.from[1], cause)
+	return unused, nil
 }
 
 // String returns the canonical text.
 func (s *system) String() string {
-	lines := make([]string, len(s.rules))
-	for i, r := range s.rules {
-		lines[i] = r.side(r.from) + " -> " + r.side(r.to)
-		weight := strconv.FormatFloat(r.weight, 'g', -1, 64)
-		if s.network {
-			lines[i] += " rate " + weight
-		} else if r.weight != 1 {
-			lines[i] += " with " + weight
-		}
+	if s.pairs != nil {
+		return strings.Join(append(s.pairs.canonical(), s.canonical()...), "; ")
 	}
-	return strings.Join(lines, "; ")
+	return strings.Join(append(s.reactions.canonical(), s.canonical()...), "; ")
 }
 
-// model turns the rules into probabilities per meeting.
-//
-// In a network every molecule initiates at one rate, that of the busiest pair,
-// and the others let a share of their meetings pass (uniformisation). An initiator
-// finds a given partner once in n−1 times, and a pair meets in both orders, so
-// the factor (n−1)/(2·volume) gives each pair of molecules the rate k/volume.
-func (s *system) model(in countsim.Input) (countsim.Model[string], error) {
-	model := countsim.Model[string]{Named: s.states}
-	perPair, perMolecule := 1.0, 0.0
-	if s.network {
-		perPair = float64(in.N-1) / (2 * in.Params["volume"])
-		for from, rules := range s.meetings {
-			rate := totalWeight(s.meetings[pair{from[0]}])
-			if from[1] != "" {
-				rate += perPair * totalWeight(rules)
-			}
-			model.Rate = max(model.Rate, rate)
-		}
-		model.Rate = cmp.Or(model.Rate, 1)
-		perPair, perMolecule = perPair/model.Rate, 1/model.Rate
+func (s *system) protocol(info countsim.Info) countsim.Protocol {
+	minN := int64(2)
+	if s.reactions != nil {
+		info.Params, minN = s.params(), 0
 	}
-	model.Rule = countsim.Random(func(a, b string, dice *countsim.Dice) (string, string) {
-		var outcomes []rule
-		for _, r := range s.meetings[pair{a, b}] {
-			outcomes = append(outcomes, rule{to: r.to, weight: r.weight * perPair})
+	host := spec.Protocol(countsim.DefineFamily(info, s.model)).(reaction.Host)
+	return host.Finish(minN, s.finish).(countsim.Protocol).From(s.start())
+}
+
+func (s *system) model(in countsim.Input) (countsim.Model[string], error) {
+	model := countsim.Model[string]{Named: s.states, Stop: s.stop.condition(in.N), Warnings: s.warnings}
+	if s.pairs != nil && in.N >= 2 {
+		s.pairs.fill(&model, in)
+	} else {
+		model.Rule = countsim.Plain(func(a, b string) (string, string) { return a, b })
+		model.Rate = s.reactions.pace(in.N, in.Params)
+	}
+	if s.reactions == nil {
+		return model, nil
+	}
+	if in.Start == nil && in.N == 0 && slices.ContainsFunc(s.reactions, func(r rule) bool { return len(r.from) == 0 }) {
+		model.Start = func(int64) map[string]int64 { return nil } // it can start from nothing
+	}
+	spare := slices.DeleteFunc(sortedKeys(in.Start), func(name string) bool { return s.states[name] != "" })
+	if len(spare) > 0 {
+		model.Named = maps.Clone(s.states)
+		for _, name := range spare {
+			model.Named[name] = name
 		}
-		for _, r := range s.meetings[pair{a}] {
-			outcomes = append(outcomes, rule{to: pair{r.to[0], b}, weight: r.weight * perMolecule})
-		}
-		to := choose(outcomes, pair{a, b}, dice)
-		return to[0], to[1]
-	})
+		model.Warnings = append(slices.Clone(s.warnings), fmt.Sprintf("the start names %s, which no reaction uses", quote(strings.Join(spare, ", "))))
+	}
 	return model, nil
 }
 
-func choose(outcomes []rule, unchanged pair, dice *countsim.Dice) pair {
-	rest := unchanged
-	if totalWeight(outcomes) >= 1-rounding {
-		// The likeliest outcome takes what the others leave, and with it the rounding error.
-		slices.SortStableFunc(outcomes, func(a, b rule) int { return cmp.Compare(a.weight, b.weight) })
-		last := len(outcomes) - 1
-		outcomes, rest = outcomes[:last], outcomes[last].to
+// finish gives the population of a network its reactions.
+func (s *system) finish(p *spec.Population, params map[string]float64, state func(string) int32) error {
+	species := maps.Clone(s.states)
+	for _, id := range p.Table.Occupied(nil) {
+		species[p.Table.Name(id)] = ""
 	}
-	if len(outcomes) == 0 {
-		return rest
+	p.Species = sortedKeys(species)
+	pairwise := s.pairs != nil && p.Table.N >= 2
+	if s.reactions == nil || pairwise && len(s.reactions) > fewReactions {
+		return nil
 	}
-	chances := make([]float64, len(outcomes))
-	for i, o := range outcomes {
-		chances[i] = o.weight
+	network, err := s.reactions.network(p.Species, s.held, params)
+	if err != nil {
+		return err
 	}
-	if picked := dice.Pick(chances...); picked < len(outcomes) {
-		return outcomes[picked].to
-	}
-	return rest
+	network.Pairwise, network.Thresholds = pairwise, s.stop.thresholds(p.Species, p.Table.N)
+	network.Attach(p, state)
+	return nil
 }
+
+// fewReactions is the most for which a pairwise network runs as reactions. Their engines
+// look at every reaction that shares a species, where those for meetings look up one pair.
+const fewReactions = 64

@@ -5,6 +5,7 @@ import (
 
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/vec"
+	"github.com/census/census/countsim/internal/what/reaction"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -28,17 +29,23 @@ type Gillespie struct {
 }
 
 func newGillespie(s *Situation) Engine {
+	if network := reaction.Of(s.Population); network != nil {
+		return newNetworkGillespie(network, s.Random)
+	}
 	e := &Gillespie{table: s.Table, random: s.Random}
 	e.rebuild()
 	return e
 }
 
 func quoteGillespie(s *Situation) (Quote, bool) {
+	if network := reaction.Of(s.Population); network != nil {
+		return quoteNetworkGillespie(s, network), true
+	}
 	states := float64(s.Shape.States)
 	return Quote{Cost: s.Shape.Activity * eventCost(s.Shape.States), SetUp: 25 * states * states}, states <= MaxNetwork || s.Alone
 }
 
-func eventCost(states int) float64 { return 55 + 3*float64(states) }
+func eventCost(states int) float64 { return float64(55 + 3*states) }
 
 // Prune implements Engine.
 func (e *Gillespie) Prune() {
@@ -92,7 +99,7 @@ func (e *Gillespie) recomputeRow(i int) {
 func dot(a, b []float64) (sum float64) {
 	b = b[:len(a)]
 	for i := range a {
-		sum += a[i] * b[i]
+		sum += float64(a[i] * b[i])
 	}
 	return sum
 }
@@ -101,7 +108,7 @@ func dot(a, b []float64) (sum float64) {
 func pick(a, b []float64, u float64) int {
 	b = b[:len(a)]
 	for i := range a {
-		if u -= a[i] * b[i]; u < 0 {
+		if u -= float64(a[i] * b[i]); u < 0 {
 			return i
 		}
 	}
@@ -128,41 +135,46 @@ func (e *Gillespie) Advance(job Job) (done Done) {
 		}
 		done.Interactions += gap
 		done.Work += eventCost(len(e.states))
-		if watch.holdsAfter(e.fire(weight)) {
+		from, to := e.choose(weight)
+		if job.List != nil && from != to {
+			done.Limit = job.List(done.Interactions, t.Name(from[0])+" + "+t.Name(from[1])+" -> "+t.Name(to[0])+" + "+t.Name(to[1]))
+		}
+		if to[0] == from[1] || to[1] == from[0] { // one agent in effect stays as it is
+			to[0], to[1] = to[1], to[0]
+		}
+		if watch.holdsAfter(e.move(from[0], to[0])+e.move(from[1], to[1])) || done.Limit != nil {
 			return done
 		}
 	}
 	return done
 }
 
-// fire makes one interaction that changes a count, and returns how many agents changed mark.
-func (e *Gillespie) fire(weight float64) int64 {
-	i, j := pick(e.counts, e.pull, e.random.Float64()*weight), -1
+// choose draws an interaction that changes a count: the first agent by its pull, then its
+// partner, then their order and outcome. A draw that falls in rounding error gives no change.
+func (e *Gillespie) choose(weight float64) (from, to [2]int32) {
+	i, j := pick(e.counts, e.pull, float64(e.random.Float64()*weight)), -1
 	if i >= 0 {
 		e.counts[i]--
-		j = pick(e.counts, e.chance[i], e.random.Float64()*e.pull[i])
+		j = pick(e.counts, e.chance[i], float64(e.random.Float64()*e.pull[i]))
 		e.counts[i]++
 	}
-	if j < 0 { // the draw fell in rounding error, which stands for no event
-		return 0
+	if j < 0 {
+		return from, to
 	}
 	t, a, b := e.table, e.states[i], e.states[j]
-	u := e.random.Float64() * e.chance[i][j]
+	u := float64(e.random.Float64() * e.chance[i][j])
 	for range 2 {
 		for _, o := range t.Moves(a, b) {
 			if !o.Changes(a, b) {
 				continue
 			}
 			if u -= o.Chance; u < 0 {
-				if o.A == b || o.B == a { // one agent in effect stays as it is
-					o.A, o.B = o.B, o.A
-				}
-				return e.move(a, o.A) + e.move(b, o.B)
+				return [2]int32{a, b}, [2]int32{o.A, o.B}
 			}
 		}
 		a, b = b, a
 	}
-	return 0
+	return from, to
 }
 
 func (e *Gillespie) move(from, to int32) int64 {

@@ -15,6 +15,7 @@ var Kinds = []Kind{
 	{Name: "agent array", Exact: true, Serves: spec.Pairs, Quote: quoteAgents, New: newAgents},
 	{Name: "batches", Exact: true, Serves: spec.Pairs, Matches: true, Quote: quoteBatches, New: newBatches},
 	{Name: "Gillespie", Exact: true, Serves: spec.Pairs | spec.Reactions, Quote: quoteGillespie, New: newGillespie},
+	{Name: "reaction batches", Exact: true, Serves: spec.Reactions, Quote: quoteReactionBatches, New: newReactionBatches},
 	{Name: "matching leap", Serves: spec.Pairs, Matches: true, Quote: quoteMatchingLeap, New: newMatchingLeap},
 	{Name: "reaction leap", Serves: spec.Pairs | spec.Reactions, Quote: quoteReactionLeap, New: newReactionLeap},
 	{Name: "every edge", Exact: true, Serves: spec.Edges, Quote: quoteEveryEdge, New: newEveryEdge},

@@ -3,77 +3,89 @@ package engine
 import (
 	"math"
 
-	"github.com/census/census/countsim/internal/how/sample"
-	"github.com/census/census/countsim/internal/vec"
+	"github.com/census/census/countsim/internal/what/reaction"
+	"github.com/census/census/countsim/internal/what/table"
 )
 
-// ReactionLeap is the approximate engine for huge populations whose counts change slowly.
-//
-// It is the τ-leaping of Cao, Gillespie and Petzold (2006), in which reactions that
-// use up scarce states fire one at a time. Rates follow a straight line through the
-// leap, along the drift, which makes it second order.
-type ReactionLeap struct {
-	random    *sample.Source
-	tolerance float64
-	network   network
-	forecasts []forecast
-	changes   []int64
-}
+// The reaction leap is the approximate engine for huge counts. A leaper makes
+// the leaps, and the two engines here give it a reaction network or a rule on pairs.
 
 func newReactionLeap(s *Situation) Engine {
-	return &ReactionLeap{random: s.Random, tolerance: s.Tolerance, network: network{table: s.Table}}
+	leaper := leaper{random: s.Random, tolerance: s.Tolerance}
+	if network := reaction.Of(s.Population); network != nil {
+		return &networkLeap{leaper: leaper, mixture: mixture{Network: network}}
+	}
+	leaper.discrete = true
+	return &pairLeap{leaper: leaper, pairs: pairReactions{table: s.Table}}
 }
 
 func quoteReactionLeap(s *Situation) (Quote, bool) {
+	if reaction.Of(s.Population) != nil {
+		return quoteNetworkLeap(s)
+	}
 	// Where most interactions change a count, rates cannot stay put for long.
 	const busy = 0.6
 	if !s.Alone && (s.Shape.States > MaxNetwork || s.Shape.Activity >= busy) {
 		return Quote{}, false
 	}
 	setUp := 30 * float64(s.Shape.States) * float64(s.Shape.States)
-	e, running := s.Current.(*ReactionLeap)
+	e, running := s.Current.(*pairLeap)
 	if !running {
-		e = newReactionLeap(s).(*ReactionLeap)
+		e = newReactionLeap(s).(*pairLeap)
 		s.Shape.Work += setUp
 	}
-	length, critical := e.plan()
-	interactions := 1 / (1/length + critical)
+	e.prepare(s.Elapsed)
 	s.Shape.Work += e.work()
 	// Below a parallel time of 1 the matching leap is the more accurate.
-	return Quote{Cost: e.work() / interactions, SetUp: setUp}, s.Alone || interactions >= float64(s.Table.N)/2
+	return Quote{Cost: e.work() / e.usualLength(), SetUp: setUp}, s.Alone || e.usualLength() >= float64(s.Table.N)/2
 }
 
-func (e *ReactionLeap) work() float64 {
-	return float64(100 + 3*len(e.network.table.Count) + 40*len(e.network.reactions))
+func quoteNetworkLeap(s *Situation) (Quote, bool) {
+	e, running := s.Current.(*networkLeap)
+	if !running {
+		e = newReactionLeap(s).(*networkLeap)
+	}
+	e.load()
+	e.prepare(s.Elapsed / s.PerTime)
+	s.Shape.Work += e.work()
+	return Quote{Cost: min(e.work()/e.usualLength()/s.PerTime, math.MaxFloat64), SetUp: e.work()}, true
 }
 
-func (e *ReactionLeap) plan() (length, critical float64) {
-	e.network.update()
-	length, critical, e.forecasts = e.network.plan(e.tolerance, e.forecasts)
-	return length, critical
+// pairLeap is the reaction leap for a rule on pairs. Its time is the number of interactions.
+type pairLeap struct {
+	leaper
+	pairs pairReactions
+}
+
+func (e *pairLeap) prepare(elapsed float64) {
+	e.pairs.update()
+	e.reactions, e.start = e.pairs.reactions, e.start[:0]
+	for _, count := range e.pairs.table.Count {
+		e.start = append(e.start, float64(count))
+	}
+	e.slack = e.start // any state may be one that a condition or a later rule depends on
+	e.plan(elapsed)
 }
 
 // Prune implements Engine.
-func (e *ReactionLeap) Prune() {
-	e.network.table.Prune(nil)
-	e.network.forget()
+func (e *pairLeap) Prune() {
+	e.pairs.table.Prune(nil)
+	e.pairs.forget()
 }
 
 // Advance implements Engine.
-func (e *ReactionLeap) Advance(job Job) (done Done) {
-	t := e.network.table
+func (e *pairLeap) Advance(job Job) (done Done) {
+	t := e.pairs.table
 	for !job.over(done, t) {
-		length, _ := e.plan()
-		length = min(length, job.Interactions-done.Interactions)
-		made, unseen := e.leap(length)
-		for made == 0 {
-			length = math.Ceil(length / 2)
-			made, unseen = e.leap(length)
-		}
-		done.Interactions += made
-		job.show(done.Interactions, done.Interactions)
-		done.Unseen = unseen
+		e.prepare(job.Elapsed + done.Interactions)
+		made := e.leap(job.Interactions - done.Interactions)
+		store(t, e.end)
+		done.Interactions += made.time
 		done.Work += e.work()
+		if done.Unseen = 0; made.bulk > 0 {
+			done.Unseen = made.time - 1
+		}
+		job.show(done.Interactions, done.Interactions)
 		if job.Distance() == 0 || t.DistanceToSilence() == 0 {
 			break
 		}
@@ -81,103 +93,62 @@ func (e *ReactionLeap) Advance(job Job) (done Done) {
 	return done
 }
 
-// leap makes up to length interactions. It makes none if a count would have gone below 0.
-func (e *ReactionLeap) leap(length float64) (made, unseen float64) {
-	t := e.network.table
-	e.changes = vec.Scratch(e.changes, len(t.Count))
-	clear(e.changes)
-	now, then := e.extrapolate(length)
-
-	// The first critical reaction ends the leap. Its time is found by thinning.
-	made, quiet := length, length
-	if bound := min(1, max(now, then)); bound > 0 {
-		for at := e.random.Geometric(bound); at <= length; at += e.random.Geometric(bound) {
-			if along := (at - 1) / length; e.random.Float64()*bound < now+(then-now)*along {
-				e.fireCritical(along, now+(then-now)*along)
-				made, quiet = at, at-1
-				break
-			}
-		}
-	}
-	if e.fireOthers(quiet, (quiet-1)/2/length, 1-now) {
-		unseen = made - 1
-	}
-	for state, change := range e.changes {
-		if t.Count[state]+change < 0 {
-			return 0, 0
-		}
-	}
-	for state, change := range e.changes {
-		if change != 0 {
-			t.Set(int32(state), t.Count[state]+change)
-		}
-	}
-	return made, unseen
-}
-
-// extrapolate sets the rates at the end of the leap, and returns the critical ones' sums at its two ends.
-func (e *ReactionLeap) extrapolate(length float64) (now, then float64) {
-	t := e.network.table
-	growth := func(state int32) float64 { return e.forecasts[state].drift * length / float64(t.Count[state]) }
-	for i := range e.network.reactions {
-		r := &e.network.reactions[i]
-		if r.then = 0; r.now == 0 {
-			continue
-		}
-		r.then = r.now * max(0, 1+growth(r.a)+growth(r.b))
-		if r.critical {
-			now, then = now+r.now, then+r.then
-		}
-	}
-	return now, then
-}
-
-func (r *reaction) rate(along float64) float64 { return r.now + (r.then-r.now)*along }
-
-func (e *ReactionLeap) fire(r *reaction, times int64) {
-	for k, state := range r.states {
-		e.changes[state] += times * int64(r.by[k])
-	}
-}
-
-func (e *ReactionLeap) fireCritical(along, total float64) {
-	u := e.random.Float64() * total
-	for i := range e.network.reactions {
-		if r := &e.network.reactions[i]; r.critical {
-			if u -= r.rate(along); u < 0 {
-				e.fire(r, 1)
-				return
-			}
+func store(t *table.Table, counts []float64) {
+	for state, count := range counts {
+		if int64(count) != t.Count[state] {
+			t.Set(int32(state), int64(count))
 		}
 	}
 }
 
-// fireOthers draws the multinomial of the other reactions over interactions that
-// are known not to be critical, which has probability given. It reports whether any fired.
-func (e *ReactionLeap) fireOthers(interactions, along, given float64) bool {
-	total := 0.0
-	for i := range e.network.reactions {
-		if r := &e.network.reactions[i]; !r.critical {
-			total += r.rate(along)
+// networkLeap is the reaction leap for a reaction network.
+type networkLeap struct {
+	leaper
+	mixture
+}
+
+func (e *networkLeap) prepare(elapsed float64) {
+	e.reactions, e.start, e.slack = e.Reactions, e.counts, e.slack[:0]
+	for species, count := range e.counts {
+		e.slack = append(e.slack, min(distance(count, e.free[species]), reaction.MaxMolecules))
+	}
+	// The count of mere waste changes no rate.
+	for i := range e.reactions {
+		for _, t := range e.reactions[i].Takes {
+			e.slack[t.Species] = min(e.slack[t.Species], max(0, e.counts[t.Species]-float64(t.Times-1)))
 		}
 	}
-	if total == 0 || interactions == 0 {
-		return false
-	}
-	var events int64
-	if p := min(1, total/given); interactions <= 0x1p53 {
-		events = e.random.Binomial(int64(interactions), p)
-	} else {
-		events = int64(e.random.Poisson(interactions * p))
-	}
-	fired := events > 0
-	for i := 0; i < len(e.network.reactions) && events > 0; i++ {
-		if r := &e.network.reactions[i]; !r.critical && r.now > 0 {
-			rate := r.rate(along)
-			times := e.random.Binomial(events, min(1, rate/total))
-			e.fire(r, times)
-			events, total = events-times, total-rate
+	e.plan(elapsed)
+}
+
+// Prune implements Engine. A network keeps all its species.
+func (e *networkLeap) Prune() {}
+
+// Advance implements Engine.
+func (e *networkLeap) Advance(job Job) (done Done) {
+	e.load()
+	for done.Interactions < job.Interactions && (done.Work == 0 || done.Work < job.Work) {
+		if e.prepare((job.Elapsed + done.Interactions) / job.PerTime); !computable(e.total) {
+			done.Limit = errTooFast
+			break
 		}
+		left := (job.Interactions - done.Interactions) / job.PerTime
+		made := e.leap(left)
+		copy(e.counts, e.end)
+		if done.Interactions += float64(made.time * job.PerTime); made.time == left {
+			done.Interactions = job.Interactions
+		}
+		done.Fired += made.bulk + made.single
+		done.Work += e.work()
+		// Near a stop the reactions that matter fire singly, so it is reached by the leap's last event.
+		if done.Unseen = 0; made.single == 0 {
+			done.Unseen = float64(made.time * job.PerTime)
+		}
+		if e.anyStrayed() || e.silent() {
+			break
+		}
+		e.show(&job, done.Interactions, done.Interactions)
 	}
-	return fired
+	e.finish(&done)
+	return done
 }

@@ -17,6 +17,11 @@ type Dice struct{ own table.Dice }
 // diceOf converts without copying: a Dice is its one field.
 func diceOf(dice *table.Dice) *Dice { return (*Dice)(unsafe.Pointer(dice)) }
 
+// withOwnDice converts a rule in the same way. Wrapping it would copy four states at each call.
+func withOwnDice[S any](rule func(a, b S, dice *Dice) (S, S)) func(a, b S, dice *table.Dice) (S, S) {
+	return *(*func(a, b S, dice *table.Dice) (S, S))(unsafe.Pointer(&rule))
+}
+
 // Chance returns true with probability p, from 0 to 1.
 func (d *Dice) Chance(p float64) bool {
 	if random := d.own.Live(); random != nil && p >= 0 && p <= 1 {

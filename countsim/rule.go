@@ -25,7 +25,7 @@ func Symmetric[S comparable](step func(self, partner S) S) Rule[S] {
 
 // Random is [Plain] for a rule that throws dice.
 func Random[S comparable](rule func(initiator, responder S, dice *Dice) (S, S)) Rule[S] {
-	return Rule[S]{rule: table.Random(rule, diceOf)}
+	return Rule[S]{rule: table.Random(withOwnDice(rule))}
 }
 
 // WithView says that a rule sees no more of an agent's partner than its view, and that the dice depend

@@ -111,7 +111,9 @@ func (c *chooser) review(job engine.Job, horizon float64) {
 	s.Distance, s.Elapsed, s.Long = job.Distance(), job.Elapsed, c.exactWork > patience/4
 
 	c.refine()
+	before := s.Table.Work
 	offers := c.offers(horizon)
+	s.Shape.Work += float64(3 * (s.Table.Work - before)) // quotes may ask the rule about every pair of states
 	if len(offers) == 0 && s.Table.Wild {
 		table.FailTooMany()
 	} else if len(offers) == 0 {

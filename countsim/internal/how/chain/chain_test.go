@@ -17,7 +17,7 @@ type rule = func(a, b int, dice *table.Dice) (int, int)
 
 // populate puts counts[s] agents in state s. Runs stop when stopAt agents, if not 0, are in state 1.
 func populate(r rule, stopAt int64, counts ...int64) *spec.Population {
-	states := table.New(table.Plain(r), nil)
+	states := table.New(table.Random(r), nil)
 	p := &spec.Population{Table: states.Table, Stops: []spec.Stop{{}}}
 	if stopAt > 0 {
 		p.Stops[0].When = states.Between(stopAt, stopAt, func(s int) bool { return s == 1 })

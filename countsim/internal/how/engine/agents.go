@@ -50,7 +50,7 @@ func newAgents(s *Situation) Engine {
 // quoteAgents asks more as the arrays leave the processor's caches.
 func quoteAgents(s *Situation) (Quote, bool) {
 	t, shape := s.Table, s.Shape
-	cost := 5 + 25*shape.Marking
+	cost := 5 + float64(25*shape.Marking)
 	if t.N > 1<<19 {
 		cost += 3
 	}
@@ -101,7 +101,7 @@ func (e *Agents) Advance(job Job) (done Done) {
 			lastChange = done.Interactions + float64(changed)
 		}
 		done.Interactions += float64(len(moves))
-		done.Work += job.Cost * float64(len(moves))
+		done.Work += float64(job.Cost * float64(len(moves)))
 		if done.Interactions-lastChange > float64(4*t.N+blockLength) {
 			break // perhaps silent
 		}

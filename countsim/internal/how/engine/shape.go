@@ -82,10 +82,10 @@ func (s *Shape) add(t *table.Table, a, b int32, weight float64) {
 	moves := t.MovesIfFew(a, b)
 	for _, o := range moves {
 		if o.Changes(a, b) {
-			s.Activity += weight * o.Chance
+			s.Activity += float64(weight * o.Chance)
 		}
 		if len(moves) > 1 || t.Traits[a].Mark != t.Traits[o.A].Mark || t.Traits[b].Mark != t.Traits[o.B].Mark {
-			s.Marking += weight * o.Chance
+			s.Marking += float64(weight * o.Chance)
 		}
 	}
 }

@@ -187,7 +187,7 @@ func (s *States[S]) requireRepeatable(a, b S, repeats int) (calls float64) {
 	ignoringPanics(func() {
 		first = s.endings(a, b, first)
 		for i := 0; i < repeats && !differs && len(first) > 0; i += len(first) {
-			if !s.throws { // most rules are, and this loop is three times as fast
+			if s.thrown == nil { // most rules are, and this loop is three times as fast
 				if x, y := s.whole(a, b); x == first[0].a && y == first[0].b {
 					continue
 				} else if again = append(again[:0], ending[S]{x, y, 1}); !s.sameEnding(first[0], again[0]) {

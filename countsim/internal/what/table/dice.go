@@ -37,6 +37,9 @@ type throw struct{ answer, following int } // following is 0 after the last poss
 // Live returns the generator if the dice are really thrown, or else nil.
 func (d *Dice) Live() *sample.Source { return d.random }
 
+// Cast makes the dice really thrown, until the next Each.
+func (d *Dice) Cast(random *sample.Source) { d.random = random }
+
 // Throw returns this run's answer among sides possible ones, whose chances add up to 1.
 func (d *Dice) Throw(sides int, chance func(side int) float64) int {
 	if d.random != nil {

@@ -20,17 +20,22 @@ type finder[S comparable] struct {
 	ids    []int32
 	values []S
 	viewOf []*foundView[S]
-	slotOf []int32 // by state: its slot plus 1, or 0
+	// By state: whether it is listed, and for how long it has lingered, from 1.
+	listed []bool
+	idle   []uint8
 
 	views   []*foundView[S] // oldest first
 	numbers numbering[*foundView[S]]
 
-	// By slot × roles + role: what the newcomer does to each listed state, and what each does to it.
-	does, suffers []reply[S]
+	// Scratch for a newcomer: its column, the slots that need a closer look, and the views that it may have.
+	does       []reply[S]
+	odd        []int
+	candidates []*foundView[S]
 	// telling holds places in a column at which views have differed. Most comparisons end at one of them.
 	telling []int
 	dices   map[string]int32
 	moved   []int32
+	order   []int
 }
 
 type foundView[S comparable] struct {
@@ -38,8 +43,8 @@ type foundView[S comparable] struct {
 	number, mark int32
 	// column is what the view does to each listed state, by slot × roles + role.
 	column []reply[S]
-	// first is the first slot of the view, and sibling the next view that the newcomer split off it.
-	first   int
+	// latest is what it does to the newcomer, by role, and sibling the next view that the newcomer split off it.
+	latest  [2]reply[S]
 	sibling *foundView[S]
 }
 
@@ -60,7 +65,7 @@ const (
 const listWork = 25
 
 func newFinder[S comparable](s *States[S]) *finder[S] {
-	f := &finder[S]{roles: 2, numbers: newNumbering[*foundView[S]](), dices: map[string]int32{"": noDice}}
+	f := &finder[S]{roles: 2, numbers: newNumbering[*foundView[S]](), dices: map[string]int32{}}
 	if s.half != nil {
 		f.roles = 1
 	}
@@ -77,9 +82,9 @@ func (f *finder[S]) size() (states, views, bytes int) {
 
 func (f *finder[S]) list(states []int32) (moved []int32) {
 	t := f.states.Table
-	f.slotOf, f.moved = vec.Pad(f.slotOf, len(t.Count)), f.moved[:0]
+	f.listed, f.idle, f.moved = vec.Pad(f.listed, len(t.Count)), vec.Pad(f.idle, len(t.Count)), f.moved[:0]
 	for _, state := range states {
-		if f.slotOf[state] == 0 {
+		if f.idle[state] = 0; !f.listed[state] {
 			t.charge(listWork * f.roles * (len(f.ids) + 1))
 			f.add(state)
 		}
@@ -89,64 +94,99 @@ func (f *finder[S]) list(states []int32) (moved []int32) {
 	return slices.DeleteFunc(slices.Compact(f.moved), func(state int32) bool { return slices.Contains(states, state) })
 }
 
+// add lists a state. Nearly always it does what one view does, and each view's states do one thing to it.
+// So the answers are only compared with that, which is much quicker than keeping them.
 func (f *finder[S]) add(state int32) {
-	t, value := f.states.Table, f.states.values[state]
-	f.ids, f.values = append(f.ids, state), append(f.values, value)
-	f.slotOf[state] = int32(len(f.ids))
-	f.does, f.suffers = vec.Scratch(f.does, len(f.ids)*f.roles), vec.Scratch(f.suffers, len(f.ids)*f.roles)
-	for slot := 0; slot < len(f.values); slot++ {
-		slot = f.meetListed(value, slot)
-	}
-	f.split(value)
-	for _, v := range f.views {
-		v.column = append(v.column, f.suffers[v.first*f.roles:][:f.roles]...)
-	}
+	t, newcomer := f.states.Table, f.states.values[state]
 	mark := t.Traits[state].Mark
-	at := slices.IndexFunc(f.views, func(v *foundView[S]) bool { return v.mark == mark && f.fits(value, v) })
+	for _, v := range f.views {
+		v.latest, v.sibling = f.replies(newcomer, v.state), nil
+	}
+	own := f.replies(newcomer, newcomer)
+	does := f.guessColumn(newcomer, mark, &own)
+	f.odd = f.odd[:0]
+	for slot := 0; slot < len(f.values); slot++ {
+		slot = f.findOdd(newcomer, does, slot)
+	}
+	if len(f.odd) > 0 {
+		f.does = append(f.does[:0], does...)
+		does = f.does
+	}
+	for _, slot := range f.odd {
+		answers := f.replies(f.values[slot], newcomer)
+		copy(does[slot*f.roles:], answers[:f.roles])
+		f.split(newcomer, slot)
+	}
+
+	at := slices.IndexFunc(f.views, func(v *foundView[S]) bool {
+		return v.mark == mark && f.alike(newcomer, newcomer, &own, v) && f.fits(newcomer, does, v)
+	})
 	if at < 0 {
 		at = len(f.views)
-		f.start(value, mark, f.does)
+		f.start(newcomer, mark, does).latest = own
 	}
-	f.viewOf, t.Traits[state].View = append(f.viewOf, f.views[at]), f.views[at].number
+	for _, v := range f.views {
+		v.column = append(v.column, v.latest[:f.roles]...)
+	}
+	f.ids, f.values, f.viewOf = append(f.ids, state), append(f.values, newcomer), append(f.viewOf, f.views[at])
+	f.listed[state], t.Traits[state].View = true, f.views[at].number
 }
 
-// meetListed fills in does and suffers from a slot on. It returns the slot at which the rule panicked, if it did.
-func (f *finder[S]) meetListed(newcomer S, slot int) (refusedAt int) {
-	s := f.states
+// guessColumn returns the column of the oldest view that the newcomer agrees with at the telling places.
+func (f *finder[S]) guessColumn(newcomer S, mark int32, own *[2]reply[S]) []reply[S] {
+	if len(f.views) == 0 {
+		return nil
+	}
+	f.candidates = slices.DeleteFunc(append(f.candidates[:0], f.views...), func(v *foundView[S]) bool {
+		return v.mark != mark || v.latest[0].state != own[0].state || v.latest[1].state != own[1].state
+	})
+	for _, at := range slices.Backward(f.telling) {
+		if len(f.candidates) <= 1 {
+			break
+		}
+		if at < len(f.values)*f.roles {
+			last, answer := f.candidates[0], f.reply(f.values[at/f.roles], newcomer, at%f.roles)
+			if f.candidates = slices.DeleteFunc(f.candidates, func(v *foundView[S]) bool { return v.column[at] != answer }); len(f.candidates) == 0 {
+				return last.column
+			}
+		}
+	}
+	return append(f.candidates, f.views[0])[0].column
+}
+
+// findOdd meets the listed states from a slot on, and notes those with which anything is not as expected, or dice
+// are thrown. It returns the slot at which the rule panicked, if it did.
+func (f *finder[S]) findOdd(newcomer S, expected []reply[S], slot int) (refusedAt int) {
 	defer func() {
 		if recover() != nil {
-			refusedAt = slot
-			f.replyCarefully(newcomer, slot)
+			refusedAt, f.odd = slot, append(f.odd, slot)
 		}
 	}()
-	switch values, does, suffers := f.values, f.does, f.suffers; {
-	case s.half != nil:
-		for half := s.half; slot < len(values); slot++ {
-			does[slot], suffers[slot] = reply[S]{state: half(values[slot], newcomer)}, reply[S]{state: half(newcomer, values[slot])}
+	s, values := f.states, f.values
+	for half := s.half; half != nil && slot < len(values); slot++ {
+		does, suffers := &expected[slot], &f.viewOf[slot].latest[0]
+		if half(values[slot], newcomer) != does.state || half(newcomer, values[slot]) != suffers.state || does.dice|suffers.dice != noDice {
+			f.odd = append(f.odd, slot)
 		}
-	default:
-		for ; slot < len(values); slot++ {
-			if s.throws {
-				s.dice.begin()
-			}
-			d, u := (*[2]reply[S])(does[2*slot:]), (*[2]reply[S])(suffers[2*slot:])
-			d[0].state, u[1].state = s.whole(values[slot], newcomer)
-			u[0].state, d[1].state = s.whole(newcomer, values[slot])
-			d[0].dice, d[1].dice, u[0].dice, u[1].dice = noDice, noDice, noDice, noDice
-			if s.throws && (s.dice.depth > 0 || s.dice.tooMany) {
-				f.replyCarefully(newcomer, slot)
-			}
+	}
+	for s.dice.begin(); slot < len(values); slot++ {
+		does, suffers := (*[2]reply[S])(expected[2*slot:]), &f.viewOf[slot].latest
+		if does[0].dice|does[1].dice|suffers[0].dice|suffers[1].dice != noDice ||
+			!s.gives(&values[slot], &newcomer, &does[0].state, &suffers[1].state) ||
+			!s.gives(&newcomer, &values[slot], &suffers[0].state, &does[1].state) || s.dice.depth > 0 || s.dice.tooMany {
+			f.odd = append(f.odd, slot)
+			s.dice.begin()
 		}
 	}
 	return slot
 }
 
-// replyCarefully is for meetings with dice or a panic.
-func (f *finder[S]) replyCarefully(newcomer S, slot int) {
+// replies returns what a partner does to self, by role.
+func (f *finder[S]) replies(self, partner S) (byRole [2]reply[S]) {
 	for role := range f.roles {
-		f.does[slot*f.roles+role] = f.reply(f.values[slot], newcomer, role)
-		f.suffers[slot*f.roles+role] = f.reply(newcomer, f.values[slot], role)
+		byRole[role] = f.reply(self, partner, role)
 	}
+	return byRole
 }
 
 func (f *finder[S]) reply(self, partner S, role int) reply[S] {
@@ -157,12 +197,13 @@ func (f *finder[S]) reply(self, partner S, role int) reply[S] {
 			s.Table.Wild = true
 			return
 		}
-		dice, known := f.dices[string(e.dice)]
-		if !known {
-			dice = int32(len(f.dices))
-			f.dices[string(e.dice)] = dice
+		if r = (reply[S]{state: e.states[0]}); len(e.dice) == 0 {
+			return
 		}
-		r = reply[S]{e.states[0], dice}
+		if r.dice = f.dices[string(e.dice)]; r.dice == noDice {
+			r.dice = int32(len(f.dices) + 1)
+			f.dices[string(e.dice)] = r.dice
+		}
 	})
 	s.Table.Work += int64(2 * callWork * len(e.states))
 	return r
@@ -177,46 +218,39 @@ func (f *finder[S]) alikeThroughout(self, one, other S, role int) bool {
 	return slices.Equal(s.effects[0].states, s.effects[1].states)
 }
 
-// split parts the states of each view that do different things to the newcomer.
-func (f *finder[S]) split(newcomer S) {
-	for _, v := range f.views {
-		v.first, v.sibling = -1, nil
-	}
-	for slot, v := range f.viewOf {
-		if v.first < 0 {
-			v.first, v.state = slot, f.values[slot]
-			continue
-		}
-		if f.roles == 1 && f.suffers[slot] == f.suffers[v.first] || f.alikeTo(newcomer, slot, v.first) {
-			continue
-		}
-		for v.sibling != nil && !f.alikeTo(newcomer, slot, v.sibling.first) {
-			v = v.sibling
-		}
-		if v.sibling == nil {
-			v.sibling = f.start(f.values[slot], v.mark, v.column)
-			v.sibling.first = slot
-		}
-		f.viewOf[slot] = v.sibling
-		f.states.Table.regroup(f.ids[slot], v.sibling.number)
-		f.moved = append(f.moved, f.ids[slot])
-	}
-}
-
-// alikeTo reports whether the states in two slots do the same to the newcomer.
-func (f *finder[S]) alikeTo(newcomer S, one, other int) bool {
+// alike reports whether a partner, with these replies, does to the newcomer what a view does.
+func (f *finder[S]) alike(newcomer, partner S, replies *[2]reply[S], v *foundView[S]) bool {
 	for role := range f.roles {
-		r := &f.suffers[one*f.roles+role]
-		if *r != f.suffers[other*f.roles+role] || r.dice > 0 && !f.alikeThroughout(newcomer, f.values[one], f.values[other], role) {
+		if r := &replies[role]; *r != v.latest[role] || r.dice > 0 && !f.alikeThroughout(newcomer, partner, v.state, role) {
 			return false
 		}
 	}
 	return true
 }
 
+// split takes a state out of its view if it does something else to the newcomer.
+func (f *finder[S]) split(newcomer S, slot int) {
+	partner, v := f.values[slot], f.viewOf[slot]
+	replies := f.replies(newcomer, partner)
+	for ; !f.alike(newcomer, partner, &replies, v); v = v.sibling {
+		if v.sibling == nil {
+			v.sibling = f.start(partner, v.mark, v.column)
+			v.sibling.latest, v = replies, v.sibling
+			break
+		}
+	}
+	if v != f.viewOf[slot] {
+		f.viewOf[slot], f.moved = v, append(f.moved, f.ids[slot])
+		f.states.Table.regroup(f.ids[slot], v.number)
+	}
+}
+
 // fits reports whether the newcomer does to every listed state what a view does.
-func (f *finder[S]) fits(newcomer S, v *foundView[S]) bool {
-	does, column := f.does, v.column[:len(f.does)]
+func (f *finder[S]) fits(newcomer S, does []reply[S], v *foundView[S]) bool {
+	column := v.column[:len(does)]
+	if len(does) == 0 || &does[0] == &column[0] { // the guess, with nothing odd
+		return true
+	}
 	for _, at := range slices.Backward(f.telling) {
 		if at < len(does) && does[at] != column[at] {
 			return false
@@ -241,25 +275,45 @@ func (f *finder[S]) start(value S, mark int32, column []reply[S]) *foundView[S] 
 	return v
 }
 
-// unlist frees the states' slots. Views do not merge again: those that have become alike
-// die out instead, as newcomers join the oldest that fits.
+// linger is how many calls of unlist a state outlasts. One that is seldom occupied would
+// otherwise be listed again and again, which costs far more than one more state to meet.
+const linger = 4
+
+// unlist frees the slots of the states that it was given a while ago. Views do not merge again:
+// those that have become alike die out instead, as newcomers join the oldest that fits.
 func (f *finder[S]) unlist(states []int32) {
 	t := f.states.Table
 	for _, state := range states {
-		if int(state) >= len(f.slotOf) || f.slotOf[state] == 0 {
+		f.idle[state] = max(f.idle[state], 1)
+	}
+	f.order = f.order[:0]
+	for slot, state := range f.ids {
+		if f.idle[state] += min(f.idle[state], 1); f.idle[state] <= 1+linger {
+			f.order = append(f.order, slot)
 			continue
 		}
-		slot, last := int(f.slotOf[state]-1), len(f.ids)-1
-		f.ids[slot], f.values[slot], f.viewOf[slot] = f.ids[last], f.values[last], f.viewOf[last]
-		f.slotOf[f.ids[slot]] = int32(slot + 1)
-		f.ids, f.values, f.viewOf = f.ids[:last], f.values[:last], f.viewOf[:last]
-		for _, v := range f.views {
-			copy(v.column[slot*f.roles:], v.column[last*f.roles:])
-			v.column = v.column[:last*f.roles]
-		}
-		f.slotOf[state], t.Traits[state].View = 0, 0
+		f.listed[state], t.Traits[state].View = false, 0
 		t.forgetSteps(state)
 	}
+	// The rule takes the same turns for states of one view, which the processor foresees if they stand together.
+	slices.SortStableFunc(f.order, func(i, j int) int { return int(f.viewOf[i].number - f.viewOf[j].number) })
+	f.ids, f.values, f.viewOf = pick(nil, f.ids, f.order, 1), pick(nil, f.values, f.order, 1), pick(nil, f.viewOf, f.order, 1)
+	for _, v := range f.views {
+		v.column, f.does = pick(f.does[:0], v.column, f.order, f.roles), v.column
+	}
+	f.dropEmptyViews()
+}
+
+// pick appends the entries of some slots to out. Each slot has width entries.
+func pick[T any](out, entries []T, slots []int, width int) []T {
+	out = slices.Grow(out, len(entries))
+	for _, slot := range slots {
+		out = append(out, entries[slot*width:][:width]...)
+	}
+	return out
+}
+
+func (f *finder[S]) dropEmptyViews() {
 	for _, v := range f.views {
 		v.gone = true
 	}
@@ -277,9 +331,13 @@ func (f *finder[S]) unlist(states []int32) {
 	})
 }
 
-// unlistAllBut is for states whose numbers will be used again.
-func (f *finder[S]) unlistAllBut(keep []bool) {
-	f.unlist(slices.DeleteFunc(slices.Clone(f.ids), func(state int32) bool { return keep[state] }))
+// pin keeps the listed states through a pruning. Those that nothing else keeps start to linger.
+func (f *finder[S]) pin(keep []bool) {
+	for _, state := range f.ids {
+		if !keep[state] {
+			keep[state], f.idle[state] = true, max(f.idle[state], 1)
+		}
+	}
 }
 
 func (f *finder[S]) retain(views, events []bool) {

@@ -12,7 +12,7 @@ type viewFinder interface {
 	boundRule
 	list(states []int32) (moved []int32)
 	unlist(states []int32)
-	unlistAllBut(keep []bool)
+	pin(keep []bool)
 	size() (states, views, bytes int)
 }
 
@@ -104,7 +104,7 @@ func (t *Table) regroup(state, view int32) {
 
 // Unlist is told of listed states that no matching will read until they are listed again.
 func (t *Table) Unlist(states []int32) {
-	if t.found != nil && len(states) > 0 {
+	if t.found != nil {
 		t.found.finder.unlist(states)
 	}
 }

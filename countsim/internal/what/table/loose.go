@@ -150,7 +150,7 @@ func (l *loose[S]) count(most int) bool {
 
 func (l *loose[S]) meet(pairs []sample.Pair, random *sample.Source, distance int64) (met Met) {
 	s, t, agents := l.states, l.states.Table, l.agents
-	whole, sketch, masks := s.whole, t.forgotten(), s.layout.masks
+	whole, thrown, half, sketch, masks := s.whole, s.thrown, s.half, t.forgotten(), s.layout.masks
 	s.dice.random = random
 	// Hashing a value with strings or pointers takes longer than the rule, so only some of those are counted as reached.
 	l.blocks++
@@ -164,7 +164,15 @@ func (l *loose[S]) meet(pairs []sample.Pair, random *sample.Source, distance int
 		}
 		t.call = call{inLoose, int32(pair.First), int32(pair.Second)}
 		a, b := &agents[pair.First], &agents[pair.Second]
-		x, y := whole(*a, *b)
+		var x, y S
+		switch {
+		case thrown != nil:
+			x, y = thrown(*a, *b, &s.dice)
+		case half != nil:
+			x, y = half(*a, *b), half(*b, *a)
+		default:
+			x, y = whole(*a, *b)
+		}
 		if x == *a && y == *b {
 			continue
 		}

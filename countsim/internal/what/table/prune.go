@@ -22,16 +22,19 @@ func (t *Table) Prune(pin func(states, events []bool)) {
 		pin(states, events)
 	}
 	for state, count := range t.Count {
-		if count > 0 || states[state] {
-			states[state], views[t.Traits[state].View] = true, true
+		states[state] = states[state] || count > 0
+	}
+	if t.found != nil {
+		t.found.finder.pin(states)
+		t.found.cache = Cache{}
+	}
+	for state, kept := range states {
+		if kept {
+			views[t.Traits[state].View] = true
 		}
 	}
 	if t.Plain {
 		events = states
-	}
-	if t.found != nil {
-		t.found.finder.unlistAllBut(states)
-		t.found.cache = Cache{}
 	}
 	t.silence.prune(states)
 	t.forgetReached(states)

@@ -35,18 +35,12 @@ func Symmetric[S comparable](step func(self, partner S) S) Rule[S] {
 	}
 }
 
-// Random is Fixed for a rule with dice. wrap gives the dice the type that the rule knows them by.
-func Random[S comparable, D any](rule func(a, b S, dice D) (S, S), wrap func(*Dice) D) Rule[S] {
+// Random is Fixed for a rule with dice.
+func Random[S comparable](rule func(a, b S, dice *Dice) (S, S)) Rule[S] {
 	return func(s *States[S]) boundRule {
-		dice := wrap(&s.dice)
-		s.throws = true
-		return Fixed(func(a, b S) (S, S) { return rule(a, b, dice) })(s)
+		s.thrown = rule
+		return Fixed(func(a, b S) (S, S) { return rule(a, b, &s.dice) })(s)
 	}
-}
-
-// Plain is Random for the table's own dice.
-func Plain[S comparable](rule func(a, b S, dice *Dice) (S, S)) Rule[S] {
-	return Random(rule, func(d *Dice) *Dice { return d })
 }
 
 type plain[S comparable] struct{ states *States[S] }

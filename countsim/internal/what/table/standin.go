@@ -45,12 +45,15 @@ func (r *standIns[S]) answer(self S, e encounter[S]) S {
 		return self
 	case s.half != nil:
 		return s.half(self, e.partner.state)
-	case s.throws:
+	case s.thrown != nil && e.responds:
 		s.dice.replay(r.paths[e.path])
-	}
-	if e.responds {
+		_, self = s.thrown(e.partner.state, self, &s.dice)
+	case s.thrown != nil:
+		s.dice.replay(r.paths[e.path])
+		self, _ = s.thrown(self, e.partner.state, &s.dice)
+	case e.responds:
 		_, self = s.whole(e.partner.state, self)
-	} else {
+	default:
 		self, _ = s.whole(self, e.partner.state)
 	}
 	return self

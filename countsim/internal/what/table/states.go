@@ -20,12 +20,12 @@ type States[S comparable] struct {
 	marks  map[string]int32
 	key    []byte
 
-	// whole is the rule as one function, which throws dice if throws is set.
-	// half is one agent's step, if the rule is symmetric.
+	// whole is the rule as one function. If it throws dice, thrown is the same without
+	// a wrapper, for the busiest loops. half is one agent's step, if the rule is symmetric.
 	whole  func(a, b S) (S, S)
 	half   func(self, partner S) S
 	dice   Dice
-	throws bool
+	thrown func(a, b S, dice *Dice) (S, S)
 
 	loose   *loose[S]
 	claims  *standIns[S] // of a view that the user added to a whole rule
@@ -145,7 +145,7 @@ func (s *States[S]) OutputOf(state S) string {
 
 func (s *States[S]) agentName(agent int32) string { return Name(s.loose.agents[agent]) }
 
-func (s *States[S]) hasDice() bool { return s.throws }
+func (s *States[S]) hasDice() bool { return s.thrown != nil }
 
 func (s *States[S]) newFinder() viewFinder {
 	s.shelves, s.guesses = nil, vec.Zeros(s.guesses, len(s.values))

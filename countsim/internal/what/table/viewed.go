@@ -3,11 +3,10 @@ package table
 // Viewed makes a rule from its three parts.
 func Viewed[S, V, E comparable](view func(S) V, meet func(a, b V, dice *Dice) (E, E), step func(S, E) S) Rule[S] {
 	return func(s *States[S]) boundRule {
-		s.throws = true
-		s.whole = func(a, b S) (S, S) {
-			first, second := meet(view(a), view(b), &s.dice)
+		Random(func(a, b S, dice *Dice) (S, S) {
+			first, second := meet(view(a), view(b), dice)
 			return step(a, first), step(b, second)
-		}
+		})(s)
 		return &viewed[S, V, E]{
 			stepper: stepper[S, E]{states: s, step: step, events: newNumbering[E]()},
 			show:    view, encounter: meet, views: newNumbering[markedView[V]](),

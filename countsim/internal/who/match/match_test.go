@@ -56,7 +56,7 @@ func (g game) states() *table.States[agent] {
 		return func() bool { return dice.Throw(2, func(int) float64 { return 0.5 }) == 0 }
 	}
 	if g.plain {
-		return table.New(table.Plain(func(a, b agent, dice *table.Dice) (agent, agent) { return g.play(a, b, coin(dice)) }), nil)
+		return table.New(table.Random(func(a, b agent, dice *table.Dice) (agent, agent) { return g.play(a, b, coin(dice)) }), nil)
 	}
 	meet := func(a, b int, dice *table.Dice) (int, int) { return g.meet(a, b, coin(dice)) }
 	return table.New(table.Viewed(func(v agent) int { return v.rank }, meet, step), nil)

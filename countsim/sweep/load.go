@@ -8,12 +8,16 @@ import (
 	"strings"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/runfile"
 	"github.com/census/census/countsim/internal/trialfile"
 )
 
 // Load reads the file of a sweep, which may be under way, cut short, or saved
-// again by a spreadsheet, pandas or R.
+// again by a spreadsheet, pandas or R. A stored run is read as one trial; see [Results.StoredRun].
 func Load(path string) (*Results, error) {
+	if runfile.Is(path) {
+		return loadRun(path)
+	}
 	trials, _, err := readFile(path)
 	if err != nil {
 		return nil, err
@@ -21,7 +25,30 @@ func Load(path string) (*Results, error) {
 	return &Results{Trials: trials}, nil
 }
 
+func loadRun(path string) (*Results, error) {
+	r, err := countsim.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	t := describe(r)
+	t.Params, t.Number, t.Seed, t.Tolerance, t.Passed = r.Params, 1, r.Seed, r.Tolerance, r.Passed
+	t.Label, t.derived, t.shared = t.curve(), true, &details{run: r}
+	t.takeOutcome(r)
+	return &Results{Trials: []Trial{t}}, nil
+}
+
+// StoredRun returns the run with its history, if r was loaded from the file of one run, and otherwise nil.
+func (r *Results) StoredRun() *countsim.Result {
+	if r == nil || len(r.Trials) != 1 {
+		return nil
+	}
+	return r.Trials[0].details().run
+}
+
 func readFile(path string) (trials []Trial, titled bool, err error) {
+	if runfile.Is(path) {
+		return nil, false, fmt.Errorf("%s holds one stored run, and cannot take the trials of a sweep: use another file", path)
+	}
 	err = trialfile.View(path, func(contents *io.SectionReader) error {
 		if trials, titled, err = readTrials(contents); err != nil {
 			return fmt.Errorf("%s: %w", path, err)

@@ -8,8 +8,13 @@ import (
 	"strings"
 )
 
-// String returns the [Results.TimeTable] as text.
-func (r *Results) String() string { return r.TimeTable().String() }
+// String returns the [Results.TimeTable] as text, or the one line of a stored run.
+func (r *Results) String() string {
+	if run := r.StoredRun(); run != nil {
+		return run.String()
+	}
+	return r.TimeTable().String()
+}
 
 // TimeTable has a row for each curve and size: the mean time with its interval, the deviation and quantiles.
 func (r *Results) TimeTable() Table {

@@ -91,7 +91,7 @@ func TestRunPassesItsOptionsOn(t *testing.T) {
 }
 
 func TestALongRunHasABarAndALiveChartInOneOutputAndCanBeStopped(t *testing.T) {
-	c := newCell(t, "<progress", "value=", " left", "<img")
+	c := newCell(t, "<progress", "value=", " left", "<img", "3 states, ", "to go faster")
 	run := nb.Run(endless(), 1000, nb.MaxTime(1e9))
 	if run.Stop != countsim.Interrupted || len(run.History) < 2 {
 		t.Errorf("stopped as %q with %d snapshots", run.Stop, len(run.History))
@@ -102,6 +102,19 @@ func TestALongRunHasABarAndALiveChartInOneOutputAndCanBeStopped(t *testing.T) {
 		t.Error("the bar stays")
 	}
 	nb.Plot(run).Save(filepath.Join(t.TempDir(), "stopped.pdf"))
+}
+
+func TestARunIsKeptAndLoaded(t *testing.T) {
+	c, path := newCell(t), filepath.Join(t.TempDir(), "kept.run")
+	first := nb.Run(protocols.MNRS(), 101, nb.File(path))
+	again, loaded := nb.Run(protocols.MNRS(), 101, nb.File(path)), nb.Load(path)
+	if first.Resumed != 0 || again.Resumed != first.Time || loaded.String() != first.String() || len(loaded.StoredRun().History) != len(first.History) {
+		t.Errorf("%v came back as %v and %v", first, again, loaded)
+	}
+	nb.Show(loaded)
+	if c.html(t, 3) != c.outputs[c.ids[0]]["text/html"] {
+		t.Errorf("the loaded run shows as %s", c.html(t, 3))
+	}
 }
 
 func TestAStoppedSweepKeepsItsFinishedTrials(t *testing.T) {
@@ -197,7 +210,7 @@ func TestMistakesAreNamed(t *testing.T) {
 	for want, call := range map[string]func(){
 		"whole number":          func() { nb.Run(p, 10.5) },
 		"up to 1e12":            func() { nb.Run(p, 1e30) },
-		"only to nb.Sweep":      func() { nb.Run(p, 10, nb.File("a.csv")) },
+		"only to nb.Sweep":      func() { nb.Run(p, 10, nb.Workers(2)) },
 		"one value of nb.Until": func() { nb.Run(p, 10, nb.Until("a", "b")) },
 		"quick":                 func() { nb.Run(p, 10, nb.Engine("quick")) },
 		"call it":               func() { nb.Sweep([]int{10}, 1, protocols.MNRS) },
@@ -205,7 +218,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"from 100 to 10":        func() { nb.Sizes(100, 10) },
 		"missing.csv":           func() { nb.Load(filepath.Join(t.TempDir(), "missing.csv")) },
 		"got a int":             func() { nb.Plot(3) },
-		"the chart of a sweep":  func() { nb.Plot(run).Normalized() },
+		"the chart of a sweep":  func() { nb.Plot(run).Sqrt() },
 		"colour":                func() { nb.Plot(run).By("colour") },
 		"must end in .pdf":      func() { nb.Plot(run).Save("figure.jpg") },
 		"needs a y for each x":  func() { nb.PlotXY("x", []int{1}, "y", []int{}) },

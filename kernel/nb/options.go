@@ -82,9 +82,10 @@ func Vary(param string, values ...float64) Option {
 }
 
 // File makes a sweep store each trial in a CSV file as it finishes, and skip
-// those that the file has. Running the cell again thus resumes, or only loads.
+// those that the file has. A run stores its history and a point to go on from, as in
+// [countsim.Settings]. Running the cell again thus resumes, or only loads.
 func File(path string) Option {
-	return Option{"File", sweeps, func(s *settings) { s.File = path }}
+	return Option{"File", simulations, func(s *settings) { s.File = path }}
 }
 
 // Add lets a sweep's file take trials with other settings, as in [sweep.Plan].

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"html"
 	"os"
 	"os/signal"
 	"slices"
@@ -64,6 +65,10 @@ func viewOf(value any) rich.View {
 		view.Text = plain.Text(value)
 	}
 	return view
+}
+
+func note(text string) rich.View {
+	return rich.View{Text: text, HTML: rich.Block("<b>" + html.EscapeString(text) + "</b>")}
 }
 
 // warned is what quiet calls have printed in the latest cell.

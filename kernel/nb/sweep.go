@@ -3,13 +3,11 @@ package nb
 import (
 	"errors"
 	"fmt"
-	"html"
 	"strings"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/sweep"
 	"github.com/census/census/kernel/internal/frontend"
-	"github.com/census/census/kernel/internal/rich"
 )
 
 // Sizes returns least, ten times that, and so on, and last most.
@@ -43,13 +41,13 @@ func Sweep[N Number](sizes []N, trials int, protocolsAndOptions ...any) *sweep.R
 	}
 	view := viewOf(results)
 	if interrupted {
-		note := fmt.Sprintf("Interrupted after %d trials. Those under way are lost, so the slower ones may be missing.", len(results.Trials))
+		text := fmt.Sprintf("Interrupted after %d trials. Those under way are lost, so the slower ones may be missing.", len(results.Trials))
 		if s.Slurm != nil {
-			note = err.Error()
+			text = err.Error()
 		} else if s.File != "" && !s.kernelsFile {
-			note += " Run the cell again to resume."
+			text += " Run the cell again to resume."
 		}
-		view.Text, view.HTML = note+"\n"+view.Text, rich.Block("<b>"+html.EscapeString(note)+"</b>")+view.HTML
+		view = note(text).Then(view)
 	}
 	m.finish(results, view, results.Warnings())
 	return results
@@ -69,7 +67,8 @@ func Compare[N Number](sizes []N, trials int, protocolsAndOptions ...any) *sweep
 	return comparison
 }
 
-// Load reads the CSV file of a sweep, as [File] and the command census sweep write it.
+// Load reads a sweep or a run that [File] or the command line's --out stored, for [Plot] to draw
+// without the protocol's code. For a run's own fields, see [sweep.Results.StoredRun].
 func Load(path string) *sweep.Results {
 	results, err := sweep.Load(path)
 	check(err)

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -151,6 +152,16 @@ func (f *runFlags) readOne(name string) (countsim.Protocol, countsim.Settings, e
 		settings.Until = c.until[0]
 	}
 	return protocol, settings, nil
+}
+
+// checkPlot refuses, before any work, a chart that cannot be saved or would replace the results in out.
+func (f *runFlags) checkPlot(out string) error {
+	plot, errPlot := filepath.Abs(f.plot)
+	out, errOut := filepath.Abs(out)
+	if f.plot != "" && errPlot == nil && errOut == nil && plot == out {
+		return errors.New("--plot and --out name the same file")
+	}
+	return checkFigurePath(f.plot)
 }
 
 // findProtocol prefers the catalogue; ./voter is a file.

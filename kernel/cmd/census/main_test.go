@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -209,9 +210,15 @@ func TestMistakesGetOneLine(t *testing.T) {
 	// A run that began would outlast the test.
 	const endless = " bcer-majority --n 1e12 --engine exact "
 	for line, message := range map[string]string{
-		"rnu voter --n 5":                            "choose from list, run",
-		"run":                                        "needs one protocol",
-		"run voter":                                  "--n 1e6",
+		"rnu voter --n 5":              "choose from list, run",
+		"run":                          "needs one protocol",
+		"run voter":                    "--n 1e6",
+		"run voter --graph cycle":      "--n 1e6",
+		"run voter --n 5 --graph cyle": "small-world",
+		"run voter --n 5 --by-agent":   "add --graph",
+		"run voter --n 5 --graph cycle --graph star": "census sweep",
+		"run voter --n 5 --disturb a --disturb b":    "join them",
+		"sweep voter --n 5 --disturb shake --out x":  "remove 10% at 50",
 		"run voter --m 5":                            "unknown flag: --m",
 		"run votre --n 5":                            "voter",
 		"run gone.rules --n 5":                       "no rule file",
@@ -233,6 +240,10 @@ func TestMistakesGetOneLine(t *testing.T) {
 		"run" + endless + "--plot x.gif":             ".pdf",
 		"run" + endless + "--plot gone/x.pdf":        "gone",
 		"run" + endless + "--plot kept.csv":          "not be overwritten",
+		"run" + endless + "--out x.pdf":              "x.run",
+		"run" + endless + "--out kept.csv":           "not a stored run",
+		"run" + endless + "--out gone/x.run":         "gone",
+		"run" + endless + "--out x.svg --plot x.svg": "same file",
 		"sweep" + endless:                            "--out",
 		"sweep" + endless + "--out x --plot x.gif":   ".pdf",
 		"sweep" + endless + "--out x --plot x":       "same file",
@@ -271,10 +282,11 @@ func TestSplitSizes(t *testing.T) {
 	}
 }
 
-func TestCtrlCPrintsTheResultSoFar(t *testing.T) {
+func TestASlowRunExplainsItselfAndCtrlCPrintsTheResultSoFar(t *testing.T) {
 	s := newShell(t)
 	p := s.start("census run bcer-majority --n 1e8 --engine exact --json --plot so-far.svg")
-	s.await("progress", func() bool { return strings.Contains(p.stderr.String(), "so far") })
+	explained := regexp.MustCompile(`to go faster: allow leaps(?s:.*)\(batches, \d+ states, \d+ views\), \w+ so far`)
+	s.await("progress", func() bool { return explained.MatchString(p.stderr.String()) })
 	s.signal(p, os.Interrupt)
 	var r countsim.Result
 	s.decode(s.finish(p, exitInterrupted).stdout.String(), &r)

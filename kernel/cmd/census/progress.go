@@ -33,16 +33,17 @@ func newMeter() *meter {
 
 // follow returns the Progress function of a single run.
 func follow(m *meter, warnings *warner) func(countsim.Progress) {
-	begun, advised := false, map[string]bool{"": true}
+	begun, first, advised := false, 0.0, map[string]bool{"": true}
 	return func(p countsim.Progress) {
 		if !begun {
 			// Nobody should wait for a long run to learn that its rules were misread.
-			begun = true
-			warnings.warn(p.Result().Warnings...)
+			soFar := p.Result()
+			warnings.warn(soFar.Warnings...)
+			begun, first = true, soFar.Resumed
 		}
 		text, share := fmt.Sprintf("time %.6g", p.Time), 0.0
 		if p.End > p.Time {
-			text, share = fmt.Sprintf("%s of about %.6g", text, p.End), p.Time/p.End
+			text, share = fmt.Sprintf("%s of about %.6g", text, p.End), (p.Time-first)/(p.End-first)
 		}
 		if time.Since(m.started) >= slow {
 			text += " (" + rich.Status(p) + ")"

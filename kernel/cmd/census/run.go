@@ -16,6 +16,7 @@ import (
 
 type singleRunFlags struct {
 	runFlags
+	out    string
 	events bool
 }
 
@@ -25,13 +26,14 @@ func newRunCommand() *cobra.Command {
 		Use:   "run PROTOCOL|FILE --n AGENTS",
 		Short: "Run a protocol of the catalogue, or a rule file, once",
 		Long:  "Run a protocol of the catalogue, or a rule file, once. Ctrl-C prints the result so far.\nTime is parallel time, interactions / (n/2); a reaction network has the time of its rates.",
-		Example: `  census run bcer-majority --n 1e9 --plot votes.html
+		Example: `  census run bcer-majority --n 1e9 --plot votes.html --out votes.run
   census run my.rules --init A=510,B=490 --json
   census run voter --n 900 --graph torus --disturb 'corrupt 10% at stop'`,
 		Args: needs("one protocol or rule file", 1),
 		RunE: f.run,
 	}
 	f.register(cmd)
+	cmd.Flags().StringVar(&f.out, "out", "", "keep the run and its history in this `file`; the same command resumes it, or reads it back")
 	cmd.Flags().BoolVar(&f.events, "events", false, "list every change with its time, up to 1,000,000")
 	return cmd
 }
@@ -41,11 +43,12 @@ func (f *singleRunFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkFigurePath(f.plot); err != nil {
+	if err := f.checkPlot(f.out); err != nil {
 		return err
 	}
 	progress, warnings := newMeter(), newWarner(cmd)
-	settings.NoHistory, settings.Events, settings.Progress = f.plot == "", f.events, follow(progress, warnings)
+	settings.File, settings.NoHistory = f.out, f.plot == "" && f.out == ""
+	settings.Events, settings.Progress = f.events, follow(progress, warnings)
 	ctx, stop := untilInterrupt(cmd)
 	defer stop()
 	result, runErr := countsim.Run(ctx, protocol, settings)
@@ -56,6 +59,12 @@ func (f *singleRunFlags) run(cmd *cobra.Command, args []string) error {
 	stop()
 	if runErr == nil && result.Stop == countsim.Interrupted {
 		runErr = errInterrupted
+		if f.out != "" {
+			runErr = fmt.Errorf("%w: the same command goes on from %s", runErr, f.out)
+		}
+	}
+	if result.Resumed > 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "the run up to time %.6g is from %s\n", result.Resumed, f.out)
 	}
 	// The result comes first: a chart that fails must not cost the run.
 	if err := f.print(cmd, result); err != nil {

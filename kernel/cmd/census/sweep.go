@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -68,8 +67,6 @@ func (f *sweepFlags) plan(cmd *cobra.Command, names []string) (sweep.Plan, error
 		return plan, fmt.Errorf("--trials %s is not allowed: it must be a whole number from 1 to 1,000,000", f.trials)
 	case f.out == "":
 		return plan, errors.New("give a file for the trials, as --out trials.csv")
-	case samePath(f.plot, f.out):
-		return plan, errors.New("--plot and --out name the same file")
 	case f.onSlurm:
 		plan.Slurm = &f.slurm
 	}
@@ -78,13 +75,7 @@ func (f *sweepFlags) plan(cmd *cobra.Command, names []string) (sweep.Plan, error
 			return plan, fmt.Errorf("--%s is an option of Slurm: add --slurm, or leave it out (the limit on simulated time is --max-time)", name)
 		}
 	}
-	return plan, checkFigurePath(f.plot)
-}
-
-func samePath(a, b string) bool {
-	a, errA := filepath.Abs(a)
-	b, errB := filepath.Abs(b)
-	return errA == nil && errB == nil && a == b
+	return plan, f.checkPlot(f.out)
 }
 
 func (f *sweepFlags) run(cmd *cobra.Command, names []string) error {

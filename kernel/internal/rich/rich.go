@@ -79,7 +79,7 @@ func Of(value any) (view View, ok bool, err error) {
 	case *countsim.Result:
 		view = run(v)
 	case *sweep.Results:
-		view = table(v.TimeTable()).Then(Warnings(v.Warnings()))
+		view = trials(v)
 	case *sweep.Comparison:
 		view = table(v.Table()).Then(Warnings(v.Warnings))
 	case sweep.Table:

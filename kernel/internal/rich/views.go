@@ -96,6 +96,13 @@ func run(r *countsim.Result) View {
 	return view.Then(Warnings(r.Warnings))
 }
 
+func trials(r *sweep.Results) View {
+	if stored := r.StoredRun(); stored != nil {
+		return run(stored)
+	}
+	return table(r.TimeTable()).Then(Warnings(r.Warnings()))
+}
+
 func events(all []countsim.Event) View {
 	t := sweep.Table{Header: []string{"event", "time"}}
 	if len(all) > mostEvents {

@@ -20,6 +20,7 @@ func DotyMajority() countsim.Protocol {
 		Citation: "Doty, Eftekhari, Gąsieniec, Severson, Uznański, Stachowiak: A time and space optimal stable population protocol solving exact majority (FOCS 2021)",
 		States:   "O(log n)",
 		Bound:    "O(log n) expected",
+		MinN:     10, // fewer may not make the two clocks that phase 3 needs
 		Params: []countsim.Param{
 			paramA,
 			{Name: "c", Doc: "a clock counts c·L meetings in a timed phase", Default: 5, Min: 0.01, Max: 1000},

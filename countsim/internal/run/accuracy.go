@@ -8,9 +8,11 @@ import (
 
 const (
 	// A run that may be exact shortens its leaps, up to mostRefinement times, until it has done
-	// spareWork. The shortening fades as that nears, so it costs about half of it at most.
+	// spareWork. The shortening fades as that nears.
 	spareWork      = 6e8
 	mostRefinement = 4
+	// With more than cheapStates, that work would cover too little of a run to help.
+	cheapStates = 1000
 	// swingGain is how much faster than exact engines a leap must be while its errors add up,
 	// and lostGain once they have passed what the tolerance stands for.
 	swingGain = 4
@@ -20,7 +22,7 @@ const (
 // refine sets how much shorter than the tolerance asks leaps are to be for now.
 func (c *chooser) refine() {
 	s := &c.situation
-	if c.allowed&Exact != 0 {
+	if s.Control.Finer = 0; c.allowed&Exact != 0 && s.Shape.States <= cheapStates {
 		s.Control.Finer = min(spareWork/c.work, mostRefinement)
 	}
 	if s.Control.Swinging() {

@@ -47,7 +47,7 @@ func askPlaces(place func(Node) string, g *graph.Graph, n int64) (*placing, erro
 	} else {
 		degree = g.Incidence().Degree
 	}
-	p, index := &placing{counts: map[string]int64{}, nodes: make([]int32, n)}, map[string]int32{}
+	p, index := &placing{counts: map[string]int64{}, nodes: graph.Large[int32](int(n), int(n))}, map[string]int32{}
 	for node := range p.nodes {
 		name := place(Node{Index: node, N: int(n), Name: g.Name(node), Degree: degree(uint32(node))})
 		if p.counts[name]++; p.counts[name] == 1 {
@@ -66,7 +66,7 @@ func placeAgents(p *spec.Population, g *graph.Graph, asked *placing, random *sam
 	}
 	placement := &spec.Placement{Graph: g, Identity: g.Digest, Shuffled: asked == nil}
 	if asked == nil {
-		placement.States = make([]int32, 0, g.N)
+		placement.States = graph.Large[int32](0, g.N)
 		for state, count := range t.Count {
 			for range count {
 				placement.States = append(placement.States, int32(state))

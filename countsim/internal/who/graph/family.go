@@ -77,7 +77,9 @@ func Named(text string, n int64) (Plan, error) {
 
 // Build makes the graph. Only the random families draw from random.
 func (p Plan) Build(random *sample.Source) *Graph {
+	before := *random
 	g := &Graph{N: p.N, Edges: p.build(random), Columns: p.columns}
+	g.Random = *random != before
 	if p.warning != "" {
 		g.warn("%s", p.warning)
 	}
@@ -91,7 +93,7 @@ func (p Plan) Build(random *sample.Source) *Graph {
 // listed plans a graph whose i-th edge is given by a formula.
 func listed(count, columns int, edge func(i uint32) Edge) Plan {
 	return Plan{edges: float64(count), columns: columns, build: func(*sample.Source) []Edge {
-		edges := make([]Edge, count)
+		edges := Large[Edge](count, count)
 		for i := range edges {
 			edges[i] = edge(uint32(i))
 		}
@@ -120,7 +122,7 @@ func hypercube(n int, _ []string) (Plan, error) {
 		return Plan{}, fmt.Errorf("n must be a power of 2, such as %d or %d", 1<<dimension, 2<<dimension)
 	}
 	return Plan{edges: float64(n / 2 * dimension), build: func(*sample.Source) []Edge {
-		edges := make([]Edge, 0, n/2*dimension)
+		edges := Large[Edge](0, n/2*dimension)
 		for node := range uint32(n) {
 			for bit := uint32(1); bit < uint32(n); bit *= 2 {
 				if node&bit == 0 {
@@ -161,7 +163,7 @@ func lattice(n int, args []string, wraps bool) (plan Plan, err error) {
 	}
 	plan.edges, plan.columns = float64(count), columns
 	plan.build = func(*sample.Source) []Edge {
-		edges := make([]Edge, 0, count)
+		edges := Large[Edge](0, count)
 		for node := range n {
 			if column := node % columns; wraps || column+1 < columns {
 				edges = append(edges, Join(uint32(node), uint32(node-column+(column+1)%columns)))

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -93,7 +92,7 @@ func fromArcs(names []string, arcs []Edge) (*Graph, error) {
 	case len(g.Edges) > MaxSize:
 		return nil, errTooLarge
 	case 2*len(g.Edges) <= len(arcs):
-		g.Edges = slices.Clone(g.Edges)
+		g.Edges = append(Large[Edge](0, len(g.Edges)), g.Edges...)
 	}
 	if len(loops) > 0 {
 		node, _ := loops[0].Ends()
@@ -111,36 +110,4 @@ func fromArcs(names []string, arcs []Edge) (*Graph, error) {
 	}
 	g.Digest = g.digest()
 	return g, nil
-}
-
-// sortNodes renumbers the nodes in the order of their names: whole numbers by size, then text.
-func sortNodes(names []string, arcs []Edge) {
-	type entry struct {
-		name         string
-		value        int64
-		isText, node uint32
-	}
-	entries := make([]entry, len(names))
-	for node, name := range names {
-		entries[node] = entry{name: name, node: uint32(node)}
-		if value, err := strconv.ParseInt(name, 10, 64); err == nil {
-			entries[node].value = value
-		} else {
-			entries[node].isText = 1
-		}
-	}
-	slices.SortFunc(entries, func(a, b entry) int {
-		if order := cmp.Or(cmp.Compare(a.isText, b.isText), cmp.Compare(a.value, b.value)); order != 0 {
-			return order
-		}
-		return cmp.Compare(a.name, b.name)
-	})
-	number := make([]uint32, len(names))
-	for i, e := range entries {
-		names[i], number[e.node] = e.name, uint32(i)
-	}
-	for i, arc := range arcs {
-		u, v := arc.Ends()
-		arcs[i] = Join(number[u], number[v])
-	}
 }

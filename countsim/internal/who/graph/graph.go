@@ -34,7 +34,9 @@ type Graph struct {
 	// It is N for nodes that lie along a line, and 0 for any other graph.
 	Columns int
 	// Digest tells the edges of a file or a gonum graph from any others. It is "" for a family.
-	Digest   string
+	Digest string
+	// Random says that another seed may give other edges.
+	Random   bool
 	Warnings []string
 
 	names     []string // nil where a node's name is its number
@@ -68,7 +70,7 @@ func (in *Incidence) Degree(node uint32) int { return int(in.starts[node+1] - in
 // Incidence is built at the first call, because it doubles the memory and a busy run does without.
 func (g *Graph) Incidence() *Incidence {
 	g.indexed.Do(func() {
-		starts, edges := make([]uint32, g.N+1), make([]uint32, 2*len(g.Edges))
+		starts, edges := Large[uint32](g.N+1, g.N+1), Large[uint32](2*len(g.Edges), 2*len(g.Edges))
 		for _, e := range g.Edges {
 			u, v := e.Ends()
 			starts[u]++
@@ -100,7 +102,7 @@ func (g *Graph) warn(format string, args ...any) {
 
 // components counts the connected parts, by union-find.
 func (g *Graph) components() int {
-	parent := make([]uint32, g.N)
+	parent := Large[uint32](g.N, g.N)
 	for node := range parent {
 		parent[node] = uint32(node)
 	}

@@ -83,7 +83,9 @@ func (r *lineReader) next() (line, bool) {
 		switch content := strings.TrimLeft(text, " \t,;\"\u00a0"); {
 		case strings.HasPrefix(content, "%%MatrixMarket"):
 			r.sizeFollows = true
-		case content == "" || content[0] == '#' || content[0] == '%' || strings.HasPrefix(content, "//") || strings.HasPrefix(content, "sep="):
+		case content != "" && content[0] == '#' && cellError.MatchString(content):
+			r.err = fmt.Errorf("line %d, %.60q: a spreadsheet's error stands in place of a node", r.number, text)
+		case content == "" || strings.HasPrefix(content, "```") || content[0] == '#' || content[0] == '%' || strings.HasPrefix(content, "//") || strings.HasPrefix(content, "sep="):
 		case r.sizeFollows:
 			r.sizeFollows = false
 		case !utf8.ValidString(text) || strings.Contains(text, "\x00"):

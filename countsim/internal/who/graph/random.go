@@ -31,7 +31,7 @@ func gnp(n int, args []string) (Plan, error) {
 	pairs := int64(n) * int64(n-1) / 2
 	mean := float64(p * float64(pairs))
 	return Plan{edges: mean, mayFallApart: true, build: func(random *sample.Source) []Edge {
-		edges := make([]Edge, 0, int(mean)+6*int(math.Sqrt(mean)+1))
+		edges := Large[Edge](0, int(mean)+6*int(math.Sqrt(mean)+1))
 		// Go through the pairs v < u in order, and jump straight to the next that is an edge.
 		u, v := int64(1), int64(-1)
 		for {
@@ -49,7 +49,7 @@ func gnp(n int, args []string) (Plan, error) {
 func preferential(n int, args []string) (Plan, error) {
 	m, err := whole("M", args[0], 1, n-1)
 	return Plan{edges: float64(m) * float64(n-m), build: func(random *sample.Source) []Edge {
-		edges := make([]Edge, 0, m*(n-m))
+		edges := Large[Edge](0, m*(n-m))
 		for leaf := range uint32(m) {
 			edges = append(edges, Join(0, leaf+1))
 		}
@@ -92,7 +92,7 @@ func smallWorld(n int, args []string) (Plan, error) {
 	half := k / 2
 	return Plan{edges: float64(n) * float64(half), columns: n, mayFallApart: p > 0, build: func(random *sample.Source) []Edge {
 		// A node keeps the near ends of its own edges, so they stay side by side.
-		edges := make([]Edge, n*half)
+		edges := Large[Edge](n*half, n*half)
 		for i := range edges {
 			edges[i] = Join(uint32(i/half), uint32((i/half+1+i%half)%n))
 		}

@@ -6,8 +6,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 )
 
 // Read reads an edge list: a pair of node names on each line, as SNAP, NetworkX and spreadsheets write them.
@@ -131,11 +129,7 @@ func (l *edgeList) checkWidth(fields []string) error {
 }
 
 func (l *edgeList) number(name string) uint32 {
-	// A table with a column of decimals writes node 7 as 7.0.
-	if digits, cut := strings.CutSuffix(name, ".0"); cut && strings.Trim(digits, "0123456789") == "" {
-		name = digits
-	}
-	name = norm.NFC.String(name)
+	name = plainName(name)
 	node, known := l.numbers[name]
 	if !known {
 		name, node = strings.Clone(name), uint32(len(l.names))
@@ -145,7 +139,10 @@ func (l *edgeList) number(name string) uint32 {
 }
 
 func (l *edgeList) graph() (*Graph, error) {
-	arcs := slices.Concat(l.blocks...)
+	arcs := Large[Edge](0, l.arcs)
+	for _, block := range l.blocks {
+		arcs = append(arcs, block...)
+	}
 	l.blocks, l.numbers = nil, nil
 	header := l.startsWithHeader(arcs)
 	if header {
@@ -163,6 +160,7 @@ func (l *edgeList) graph() (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	g.doubtNames()
 	if header {
 		g.warn("Line %d of the graph, %.60q, is taken for a header, since no edge has those names.", l.first.number, l.first.text)
 	}

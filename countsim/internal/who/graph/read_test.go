@@ -46,6 +46,9 @@ var edgeLists = []struct{ text, edges, warning string }{
 	{"(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)~(0, 1) (0, 1)~(1, 1)", ""},
 	{"u v\nv w\n", "u~v v~w", ""},
 	{"a b\n", "a~b", ""},
+	{"```\n1.000e+00 2.00\n2 1e+05\n```\n", "1~2 2~100000", ""},
+	{"Ann Lee,Bob\nBob,ann\u00a0lee.\n", "Ann Lee~Bob Bob~ann\u00a0lee.", "count as two nodes"},
+	{"1 2\n2 3\n3 4\nNaN 4\n", "1~2 2~3 3~4 4~NaN", "numbers, but for 1 such as \"NaN\""},
 	{"who,whom\na,b\nb,c\n", "a~b b~c", "Line 1 of the graph, \"who,whom\", is taken for a header"},
 	{"1 2 {'weight': 4, 'colour': 'red'}\n2 10 {}\n", "1~2 2~10", "weights"},
 	{"1;2;0,5\n2;10;1,5\n", "1~2 2~10", "weights"},
@@ -74,6 +77,7 @@ func TestBadEdgeListsAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"# nothing\n":                 "no edge",
 		"1 2\n\n3\n":                  `line 3, "3": an edge needs two`,
+		"1,2\n#N/A,2\n":               "line 2, \"#N/A,2\": a spreadsheet",
 		"a,b\n,c\n":                   "line 2",
 		"0 1 2\n1 2\n":                "line 2, \"1 2\": it has 2 columns",
 		"Ann Lee Bob\nBob Ann\n":      "line 1",

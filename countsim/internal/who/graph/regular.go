@@ -21,7 +21,7 @@ func regular(n int, args []string) (Plan, error) {
 	return Plan{edges: float64(n) * float64(d) / 2, mayFallApart: true, build: func(random *sample.Source) []Edge {
 		// Switches can find no room in a dense graph, so that is made as the complement of a sparse one.
 		sparse := min(d, n-1-d)
-		p := pairing{degree: sparse, neighbours: make([]uint32, n*sparse), edges: make([]Edge, n*sparse/2)}
+		p := pairing{degree: sparse, neighbours: Large[uint32](n*sparse, n*sparse), edges: Large[Edge](n*sparse/2, n*sparse/2)}
 		for drawn := len(p.edges); ; drawn += len(p.edges) {
 			if bad := p.draw(random); len(bad) == 0 || drawn > redrawnEdges && p.repair(bad, random) {
 				break

@@ -27,6 +27,7 @@ type Report struct {
 	Protocol string             `json:"protocol"`
 	Params   map[string]float64 `json:"params,omitempty"` // all of them, defaults included
 	Start    string             `json:"init,omitempty"`
+	Graph    string             `json:"graph,omitempty"` // as countsim.Protocol.Graph gives it
 	N        int64              `json:"n"`
 	Until    string             `json:"until,omitempty"`
 	Want     string             `json:"want,omitempty"`
@@ -77,24 +78,6 @@ type Outcome struct {
 	Chance     float64             `json:"chance"`
 }
 
-// Counterexample is a shortest run that goes wrong. It leads to a wrong answer that stays or
-// comes back for ever; or, if the protocol does stabilise, to a stop on a wrong answer.
-type Counterexample struct {
-	Start map[string]int64 `json:"start"` // agents per state
-	Steps []Step           `json:"steps"`
-	// Outputs counts the agents per output at the end.
-	Outputs map[string]int64 `json:"outputs"`
-}
-
-// Step is one interaction.
-type Step struct {
-	// From and To are the states of the initiator and the responder.
-	From [2]string `json:"from"`
-	To   [2]string `json:"to"`
-	// Counts has the agents per state after it.
-	Counts map[string]int64 `json:"counts"`
-}
-
 // plainReport is a Report without its methods.
 type plainReport Report
 
@@ -132,8 +115,12 @@ func (r *Report) UnmarshalJSON(data []byte) error {
 
 // String returns the report as a few lines of text, with the counterexample if there is one.
 func (r *Report) String() string {
+	name := r.Protocol
+	if r.Graph != "" {
+		name += " on " + r.Graph
+	}
 	lines := []string{
-		fmt.Sprintf("%s, n = %d: %d configurations of %d states", r.Protocol, r.N, r.Configurations, r.States),
+		fmt.Sprintf("%s, n = %d: %d configurations of %d states", name, r.N, r.Configurations, r.States),
 		r.verdictText(),
 	}
 	if !r.OutputsSettle {
@@ -212,25 +199,6 @@ func (r *Report) outcomeLines(title string, outcomes []Outcome) []string {
 		lines = append(lines, fmt.Sprintf("  %-15s %s (%s)", r.chanceText(o.Chance), cmp.Or(o.Output, "outputs keep changing"), strings.Join(notes, ", ")))
 	}
 	return lines
-}
-
-func (c *Counterexample) lines() []string {
-	lines := []string{"A shortest run that goes wrong:", "  start: " + countsText(c.Start)}
-	for i, repeats := 0, 0; i < len(c.Steps); i += repeats {
-		s := c.Steps[i]
-		for repeats = 1; i+repeats < len(c.Steps) && c.Steps[i+repeats].From == s.From && c.Steps[i+repeats].To == s.To; {
-			repeats++
-		}
-		line := fmt.Sprintf("  %5d: %s", i+1, countsim.Transition{From: s.From, To: s.To, Probability: 1})
-		if repeats > 1 {
-			line += fmt.Sprintf("  (%d times)", repeats)
-		}
-		lines = append(lines, line)
-	}
-	if len(c.Steps) > 0 {
-		lines = append(lines, "    end: "+countsText(c.Steps[len(c.Steps)-1].Counts))
-	}
-	return append(lines, "outputs: "+countsText(c.Outputs))
 }
 
 func countsText(counts map[string]int64) string {

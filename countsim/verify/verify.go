@@ -13,10 +13,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/internal/how/chain"
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/who/graph"
 )
 
 const (
@@ -50,6 +52,12 @@ func Check(ctx context.Context, p countsim.Protocol, settings Settings) (*Report
 	if settings.N > maxN {
 		return nil, tooManyAgents(settings.N)
 	}
+	switch {
+	case p.Disturbances() != "":
+		return nil, errors.New("a disturbed run cannot be verified: check the start that a disturbance could leave")
+	case p.Start() == "random" || strings.HasPrefix(p.Start(), "random:"):
+		return nil, errors.New("a random start cannot be verified: check each start that it could draw, such as A=3,B=2")
+	}
 	population, err := spec.Protocol(p).Bind(settings.N)
 	if err != nil {
 		return nil, err
@@ -62,8 +70,19 @@ func Check(ctx context.Context, p countsim.Protocol, settings Settings) (*Report
 		return nil, fmt.Errorf("%s: %w", p.Info().Name, err)
 	}
 	report.Protocol, report.Start, report.Params = p.Info().Name, p.Start(), params(p, report.N)
-	report.Warnings = population.Warnings
+	if placement := population.Placement(); placement != nil && placement.Graph.Random {
+		population.Warn("The graph is random, and only that of seed 0 was checked: %s.", list(edgeNames(placement.Graph)))
+	}
+	report.Graph, report.Warnings = p.Graph(), population.Warnings
 	return report, nil
+}
+
+func edgeNames(g *graph.Graph) (names []string) {
+	for _, edge := range g.Edges {
+		u, v := edge.Ends()
+		names = append(names, g.Name(int(u))+"–"+g.Name(int(v)))
+	}
+	return names
 }
 
 func tooManyAgents(n int64) error {
@@ -93,11 +112,14 @@ type checker struct {
 
 func check(ctx context.Context, population *spec.Population, settings Settings) (*Report, error) {
 	n, limit := population.Table.N, cmp.Or(settings.MaxConfigurations, defaultConfigurations)
-	want, err := parseWant(settings.Want, n)
+	want, err := parseWant(settings.Want, population)
 	if err != nil {
 		return nil, err
 	}
 	c, err := chain.Explore(ctx, population, settings.Until, limit)
+	if errors.Is(err, chain.ErrTooLarge) && population.Form() == spec.Reactions {
+		c, err = exploreGrowing(ctx, population, settings.Until, limit)
+	}
 	if errors.Is(err, chain.ErrTooLarge) {
 		return nil, fmt.Errorf("n = %d is %w within the limit of %d configurations: take a smaller n or smaller constants, or raise the limit", n, ErrTooLarge, limit)
 	}
@@ -138,6 +160,20 @@ func check(ctx context.Context, population *spec.Population, settings Settings) 
 	return r, k.judge(endless, firstEnding == len(population.Stops)-1)
 }
 
+// exploreGrowing is for a network whose counts may have no bound but its stop condition.
+func exploreGrowing(ctx context.Context, population *spec.Population, until string, limit int) (*chain.Chain, error) {
+	fresh, err := population.Again()
+	if err != nil {
+		return nil, err
+	}
+	c, err := chain.ExploreToStop(ctx, fresh, until, limit)
+	if errors.Is(err, chain.ErrTooLarge) {
+		return nil, fmt.Errorf("the network is %w within the limit of %d configurations: take fewer molecules, and bound a count that can grow with a stop condition", ErrTooLarge, limit)
+	}
+	population.Warn("The network has too many configurations beyond its stop condition, so runs were followed only that far. The report says nothing of what comes after.")
+	return c, err
+}
+
 // stopsEarly reports whether a stop condition holds anywhere before silence.
 func (k *checker) stopsEarly() bool {
 	for id, flags := range k.chain.Flags {
@@ -157,7 +193,9 @@ func (k *checker) some(class chain.Class, flag chain.Flags) bool {
 func (k *checker) time(stopping *chain.Solution) {
 	r := k.report
 	perTime := float64(r.N) / 2
-	if rate := k.chain.Population.Rate; rate > 0 {
+	if k.chain.Population.Form() == spec.Reactions {
+		r.TimeUnit, perTime = countsim.ContinuousTime, 1
+	} else if rate := k.chain.Population.Rate; rate > 0 {
 		r.TimeUnit, perTime = countsim.ContinuousTime, float64(r.N)*rate
 	}
 	r.ExpectedTime = stopping.Interactions / perTime
@@ -234,19 +272,4 @@ func (k *checker) judge(endless *chain.Solution, stopIsAnswer bool) (err error) 
 		r.Counterexample, err = k.counterexample(path)
 	}
 	return err
-}
-
-func (k *checker) counterexample(path []int32) (*Counterexample, error) {
-	c, name := k.chain, k.chain.Population.Table.Name
-	run := &Counterexample{Start: c.Counts(0), Steps: []Step{}, Outputs: c.Outputs(path[len(path)-1])}
-	for i, id := range path[1:] {
-		m, err := c.MeetingBetween(path[i], id)
-		if err != nil {
-			return nil, err
-		}
-		run.Steps = append(run.Steps, Step{
-			From: [2]string{name(m.From[0]), name(m.From[1])}, To: [2]string{name(m.To[0]), name(m.To[1])}, Counts: c.Counts(id),
-		})
-	}
-	return run, nil
 }

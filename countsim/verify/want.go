@@ -8,18 +8,22 @@ import (
 	"strings"
 
 	"github.com/census/census/countsim/internal/how/chain"
+	"github.com/census/census/countsim/internal/spec"
 	"golang.org/x/text/unicode/norm"
 )
 
 // want is the number of agents that each named output must have. It is nil if the model's Goal stands.
 type want map[string]int64
 
-func parseWant(text string, n int64) (want, error) {
+// everyone is the count of an output that all must have, however many they are.
+const everyone = -1
+
+func parseWant(text string, p *spec.Population) (want, error) {
 	if text = strings.TrimSpace(norm.NFC.String(text)); text == "" {
 		return nil, nil
 	}
 	if !strings.Contains(text, "=") {
-		return want{text: n}, nil
+		return want{text: everyone}, nil
 	}
 	w, total := want{}, int64(0)
 	for term := range strings.SplitSeq(text, ",") {
@@ -32,7 +36,7 @@ func parseWant(text string, n int64) (want, error) {
 		w[name] = int64(count)
 		total += int64(count)
 	}
-	if total > n {
+	if n := p.Table.N; total > n && p.Form() != spec.Reactions {
 		return nil, fmt.Errorf("the wanted answer %s has %d agents, but n is %d", text, total, n)
 	}
 	return w, nil
@@ -53,7 +57,7 @@ func (w want) replaceGoal(c *chain.Chain) error {
 		c.Flags[id] |= chain.Goal
 		outputs := c.Outputs(int32(id))
 		for name, count := range w {
-			if outputs[name] != count {
+			if alone := len(outputs) == 1 && outputs[name] > 0; outputs[name] != count && (count != everyone || !alone) {
 				c.Flags[id] &^= chain.Goal
 			}
 		}

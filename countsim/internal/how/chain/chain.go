@@ -35,15 +35,18 @@ const (
 	Restless
 )
 
-// Chain is the configurations, numbered breadth first from the start, which is 0.
+// Chain is the configurations, numbered breadth first from the starts.
 type Chain struct {
 	Population *spec.Population
 	N          int64
-	Flags      []Flags // by configuration
+	// Starts is the number of equally likely starts: 1, or on a graph all the ways to place a start at random.
+	Starts int
+	Flags  []Flags // by configuration
 
-	store   *store
-	blocks  []block
-	outputs []string // by state
+	placement *spec.Placement // nil off a graph
+	store     *store
+	blocks    []block
+	outputs   []string // by state
 }
 
 // block holds the steps of blockSize configurations, so that growing never copies them all.
@@ -60,6 +63,7 @@ func (c *Chain) Len() int { return c.store.len() }
 
 // Steps returns the other configurations that one interaction leads to, and
 // their chances. What is left of 1 is the chance to stay. A silent configuration has none.
+// A reaction network has rates in place of chances, so Solve serves it, but not the distributions over time.
 func (c *Chain) Steps(from int32) (to []int32, chance []float64) {
 	b := &c.blocks[from/blockSize]
 	start, end := b.ends[from%blockSize], b.ends[from%blockSize+1]
@@ -91,17 +95,24 @@ func (c *Chain) Ends(id int32) bool {
 // Counts returns the agents per state name.
 func (c *Chain) Counts(id int32) map[string]int64 {
 	counts := map[string]int64{}
-	for _, g := range c.store.groups(id, nil) {
+	for _, g := range c.load(id, new(configuration)).groups {
 		counts[c.Population.Table.Name(g.State)] += g.Count
 	}
 	return counts
 }
 
+// Nodes returns the name of each node's state, or nil off a graph.
+func (c *Chain) Nodes(id int32) (names []string) {
+	for _, state := range c.load(id, new(configuration)).nodes {
+		names = append(names, c.Population.Table.Name(state))
+	}
+	return names
+}
+
 // Outputs returns the agents per output, as [spec.Outputs] would.
 func (c *Chain) Outputs(id int32) map[string]int64 {
 	outputs := map[string]int64{}
-	var groups [8]Group
-	for _, g := range c.store.groups(id, groups[:0]) {
+	for _, g := range c.load(id, new(configuration)).groups {
 		outputs[c.outputs[g.State]] += g.Count
 	}
 	return outputs
@@ -114,13 +125,22 @@ func (c *Chain) StateOutputs() []string { return c.outputs[1:] }
 // conditions too; until is as in [spec.Population.FirstEnding]. It keeps the
 // population's table, which must be fresh from Bind.
 func Explore(ctx context.Context, p *spec.Population, until string, limit int) (*Chain, error) {
+	return exploreIn(ctx, p, until, limit, Endless)
+}
+
+// ExploreToStop is Explore that goes no further than the stop conditions, so that they look like silence.
+func ExploreToStop(ctx context.Context, p *spec.Population, until string, limit int) (*Chain, error) {
+	return exploreIn(ctx, p, until, limit, Stopping)
+}
+
+func exploreIn(ctx context.Context, p *spec.Population, until string, limit int, mode Mode) (*Chain, error) {
 	firstEnding, err := p.FirstEnding(until)
 	if err != nil {
 		return nil, err
 	}
 	e := explorer{
-		Chain: &Chain{Population: p, N: p.Table.N, store: newStore(), outputs: []string{""}},
-		stops: p.Stops[firstEnding:], limit: int64(limit),
+		Chain: &Chain{Population: p, N: p.Table.N, placement: p.Placement(), store: newStore(), outputs: []string{""}},
+		stops: p.Stops[firstEnding:], limit: int64(limit), mode: mode,
 	}
 	if failure := p.Table.Guard(func() { err = e.explore(ctx) }); failure != nil {
 		return nil, failure
@@ -135,24 +155,22 @@ type explorer struct {
 	*Chain
 	stops             []spec.Stop
 	limit, kept, work int64
-	groups, successor []Group
+	mode              Mode
+	now, next         configuration
 	open              block
 	position          []int32 // by configuration; stale unless open.to confirms it
 }
 
 func (e *explorer) explore(ctx context.Context) error {
-	t := e.Population.Table
-	for _, state := range t.Occupied(nil) {
-		e.groups = append(e.groups, Group{state, t.Count[state]})
-		t.Set(state, 0)
+	if !e.numberStarts() {
+		return ErrTooLarge
 	}
-	e.store.number(e.groups)
 	e.open.ends = []int32{0}
 	for id := int32(0); int(id) < e.Len(); id++ {
 		if id%16 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		e.groups = e.store.groups(id, e.groups[:0])
+		e.load(id, &e.now)
 		flags, ok := e.expand()
 		if !ok {
 			return ErrTooLarge
@@ -168,21 +186,54 @@ func (e *explorer) explore(ctx context.Context) error {
 	return nil
 }
 
+// numberStarts empties the table into the first configurations, and reports whether they fit the limit.
+func (e *explorer) numberStarts() bool {
+	t := e.Population.Table
+	for _, state := range t.Occupied(nil) {
+		e.now.groups = append(e.now.groups, Group{state, t.Count[state]})
+		t.Set(state, 0)
+	}
+	if e.placement != nil {
+		if e.now.nodes = slices.Clone(e.placement.States); e.placement.Shuffled {
+			slices.Sort(e.now.nodes)
+		}
+	}
+	for more := true; more; more = e.placement != nil && e.placement.Shuffled && nextPermutation(e.now.nodes) {
+		if e.number(&e.now); e.tooLarge() {
+			return false
+		}
+	}
+	e.Starts = e.Len()
+	return true
+}
+
+// number returns the number of a configuration, and counts the work.
+func (e *explorer) number(c *configuration) int32 {
+	if e.placement != nil {
+		e.work += int64(len(c.nodes)+3) / 4
+		return e.store.numberNodes(c.nodes)
+	}
+	e.work += int64(len(c.groups))
+	return e.store.number(c.groups)
+}
+
 // expand adds the steps of the current configuration, and reports whether they fit the limit.
 func (e *explorer) expand() (flags Flags, ok bool) {
 	flags, rowStart := e.conditions(), len(e.open.to)
+	if e.mode == Stopping && flags&Stop != 0 {
+		return flags, true
+	}
 	var last Meeting
 	var to int32
-	for m := range e.meetings(e.groups) {
-		if flags&Restless == 0 && (e.output(m.From[0]) != e.output(m.To[0]) || e.output(m.From[1]) != e.output(m.To[1])) {
+	for m := range e.meetings(&e.now) {
+		if flags&Restless == 0 && e.changesOutput(m) {
 			flags |= Restless
 		}
-		if e.work++; m.changesCounts() {
+		if e.work++; e.changes(m) {
 			// Under a symmetric rule every other meeting mirrors the last, and needs no look-up.
 			if !m.mirrors(last) {
-				e.successor = m.apply(append(e.successor[:0], e.groups...))
-				e.work += int64(len(e.successor))
-				last, to = m, e.store.number(e.successor)
+				e.apply(m, &e.now, &e.next)
+				last, to = m, e.number(&e.next)
 			}
 			e.addStep(rowStart, to, m.share*m.Chance)
 		}
@@ -191,6 +242,10 @@ func (e *explorer) expand() (flags Flags, ok bool) {
 		}
 	}
 	return flags, true
+}
+
+func (e *explorer) changesOutput(m Meeting) bool {
+	return e.output(m.From[0]) != e.output(m.To[0]) || e.output(m.From[1]) != e.output(m.To[1])
 }
 
 func (e *explorer) tooLarge() bool {
@@ -225,7 +280,7 @@ func (e *explorer) output(state int32) string {
 // conditions lays the current configuration out in the table, to ask what holds in it.
 func (e *explorer) conditions() (flags Flags) {
 	p := e.Population
-	for _, g := range e.groups {
+	for _, g := range e.now.groups {
 		e.output(g.State)
 		p.Table.Set(g.State, g.Count)
 	}
@@ -238,7 +293,7 @@ func (e *explorer) conditions() (flags Flags) {
 	if p.FailedOver.Holds() {
 		flags |= FailedOver
 	}
-	for _, g := range e.groups {
+	for _, g := range e.now.groups {
 		p.Table.Set(g.State, 0)
 	}
 	return flags

@@ -2,7 +2,7 @@ package chain
 
 import "slices"
 
-// components returns the strongly connected components that the start reaches, such
+// components returns the strongly connected components that the starts reach, such
 // that steps lead only to later ones. The k-th is order[starts[k]:starts[k+1]].
 //
 // The method is Pearce's variant of Tarjan's (Inf. Process. Lett. 116, 2016), without recursion.
@@ -10,10 +10,18 @@ func (c *Chain) components(mode Mode) (order []int32, starts []int32) {
 	const assigned = 1<<31 - 1
 	type frame struct{ id, next, index int32 }
 	low := make([]int32, c.Len())
-	low[0] = 1
-	visited := int32(1)
+	var visited int32
 	var waiting, ends []int32
-	for calls := []frame{{index: 1}}; len(calls) > 0; {
+	var calls []frame
+	for start := int32(0); len(calls) > 0 || int(start) < c.Starts; {
+		if len(calls) == 0 {
+			if low[start] == 0 {
+				visited++
+				low[start], calls = visited, append(calls, frame{id: start, index: visited})
+			}
+			start++
+			continue
+		}
 		f := &calls[len(calls)-1]
 		if steps, _ := c.steps(f.id, mode); int(f.next) < len(steps) {
 			if to := steps[f.next]; low[to] == 0 {

@@ -5,6 +5,7 @@ import "math"
 // Point is a configuration with its probability.
 type Point struct {
 	Counts map[string]int64 // agents per state name; no entry is 0
+	Nodes  []string         // the state names by node, on a graph
 	Chance float64
 }
 
@@ -12,7 +13,7 @@ type Point struct {
 func (c *Chain) Points(chances []float64) (points []Point) {
 	for id, chance := range chances {
 		if chance > 0 {
-			points = append(points, Point{c.Counts(int32(id)), chance})
+			points = append(points, Point{c.Counts(int32(id)), c.Nodes(int32(id)), chance})
 		}
 	}
 	return points
@@ -55,10 +56,17 @@ func (c *Chain) EndTimes(most int) []float64 {
 	return times
 }
 
+func (c *Chain) atStart() []float64 {
+	chances := make([]float64, c.Len())
+	for id := range c.Starts {
+		chances[id] = 1 / float64(c.Starts)
+	}
+	return chances
+}
+
 // evolve shows visit the distribution after 0 to interactions interactions, and returns the last.
 func (c *Chain) evolve(interactions int, mode Mode, visit func(k int, chances []float64)) []float64 {
-	now, next := make([]float64, c.Len()), make([]float64, c.Len())
-	now[0] = 1
+	now, next := c.atStart(), make([]float64, c.Len())
 	visit(0, now)
 	for k := 1; k <= interactions; k++ {
 		clear(next)

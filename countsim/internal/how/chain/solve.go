@@ -16,7 +16,7 @@ type Class struct {
 type Solution struct {
 	// Classes has every closed class that can be reached, even if its chance rounds to 0.
 	Classes []Class
-	// Interactions is the expected number before a closed class is entered.
+	// Interactions is the expected number before a closed class is entered. For a reaction network it is the time.
 	Interactions float64
 	// Error bounds the summed error of the chances, beyond rounding.
 	Error float64
@@ -25,8 +25,7 @@ type Solution struct {
 // Solve carries the start's probability through the components, one after another.
 func (c *Chain) Solve(ctx context.Context, mode Mode) (*Solution, error) {
 	order, starts := c.components(mode)
-	s := solver{Chain: c, mode: mode, inflow: make([]float64, c.Len()), place: make([]int32, c.Len())}
-	s.inflow[0] = 1
+	s := solver{Chain: c, mode: mode, inflow: c.atStart(), place: make([]int32, c.Len())}
 	solution := &Solution{}
 	for k := range len(starts) - 1 {
 		if k%1024 == 0 && ctx.Err() != nil {

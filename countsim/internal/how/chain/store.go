@@ -42,6 +42,28 @@ func (s *store) number(groups []Group) int32 {
 		}
 		previous = g.State
 	}
+	return s.numberKey()
+}
+
+// numberNodes is number for the states of a graph's nodes. A store holds one kind of configuration.
+func (s *store) numberNodes(nodes []int32) int32 {
+	s.key = s.key[:0]
+	for _, state := range nodes {
+		s.key = binary.AppendUvarint(s.key, uint64(state))
+	}
+	return s.numberKey()
+}
+
+// nodes appends the states of a configuration's nodes to out.
+func (s *store) nodes(id int32, out []int32) []int32 {
+	for key := s.keyOf(id); len(key) > 0; {
+		state, size := binary.Uvarint(key)
+		key, out = key[size:], append(out, int32(state))
+	}
+	return out
+}
+
+func (s *store) numberKey() int32 {
 	hash, mask := maphash.Bytes(s.seed, s.key)>>32, uint64(len(s.slots)-1)
 	at := hash & mask
 	for ; s.slots[at] != 0; at = (at + 1) & mask {

@@ -83,6 +83,6 @@ func (d *OnEdges) SeekActive() (passed int, found bool) {
 
 // Acts reports whether an initiator in a or a responder in b may change when they meet.
 func (d *OnEdges) Acts(a, b int32) bool {
-	moves := d.Table.Moves(a, b)
-	return len(moves) > 1 || moves[0].A != a || moves[0].B != b
+	moves := d.Table.MovesIfFew(a, b)
+	return len(moves) != 1 || moves[0].A != a || moves[0].B != b
 }

@@ -5,15 +5,19 @@ import (
 
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/table"
 	"github.com/census/census/countsim/internal/who/graph"
 )
 
 // edgeMeeting is what an initiator in a and a responder in b do.
 type edgeMeeting struct {
+	// key is meetingKey(a, b) if the meeting always ends alike, and else 0.
+	key  uint64
 	a, b int32
 	// x and y are their next states, unless the meeting is random.
-	x, y   int32
-	random bool
+	x, y int32
+	// uncounted is how often it has happened without the table being told.
+	uncounted int32
 	// moves is 1 if an agent changes state, and marks is how many change mark.
 	moves, marks uint8
 	// active says that an edge between the two states can change something, in either direction.
@@ -32,8 +36,12 @@ func newEdgeMeetings(s *Situation) edgeMeetings {
 	return edgeMeetings{d, make([]edgeMeeting, 1<<min(bits.Len(uint(len(d.States)))+2, 14))}
 }
 
-// meetingSlot spreads the pairs of up to 128 states over a full-sized cache without a clash.
-func meetingSlot(a, b int32, slots int) int { return int(a*129+b) & (slots - 1) }
+// denseStates is about how many states have a slot for each pair, in a cache of full size.
+const denseStates = 128
+
+func meetingSlot(a, b int32, slots int) int { return int(a*denseStates+a+b) & (slots - 1) }
+
+func meetingKey(a, b int32) uint64 { return uint64(a)<<32 | uint64(b) }
 
 // of returns a meeting, which lasts until the next call.
 func (m *edgeMeetings) of(a, b int32) *edgeMeeting {
@@ -45,11 +53,12 @@ func (m *edgeMeetings) of(a, b int32) *edgeMeeting {
 }
 
 func (m *edgeMeetings) learn(known *edgeMeeting, a, b int32) {
-	t := m.Table
-	outcomes := t.Moves(a, b)
-	learnt := edgeMeeting{a: a, b: b, x: outcomes[0].A, y: outcomes[0].B, random: len(outcomes) > 1}
+	learnt := edgeMeeting{a: a, b: b, x: a, y: b}
+	if outcomes := m.Table.MovesIfFew(a, b); len(outcomes) == 1 {
+		learnt.x, learnt.y, learnt.key = outcomes[0].A, outcomes[0].B, meetingKey(a, b)
+	}
 	learnt.count(m.OnEdges)
-	learnt.active = learnt.random || learnt.moves > 0 || m.Acts(b, a)
+	learnt.active = learnt.key == 0 || learnt.moves > 0 || m.Acts(b, a)
 	*known = learnt
 }
 
@@ -67,12 +76,27 @@ func (m *edgeMeeting) count(d *spec.OnEdges) {
 
 // draw returns how a meeting turns out this time.
 func (m *edgeMeetings) draw(a, b int32, random *sample.Source) edgeMeeting {
-	drawn := *m.of(a, b)
-	if drawn.random {
+	// Among many states a pair seldom meets again, so listing its outcomes would not pay.
+	drawn := edgeMeeting{a: a, b: b}
+	if max(a, b) <= denseStates {
+		drawn = *m.of(a, b)
+	}
+	if drawn.key == 0 {
 		drawn.x, drawn.y = m.Table.Interact(a, b, random)
 		drawn.count(m.OnEdges)
 	}
 	return drawn
+}
+
+// tell moves the table's agents as so many such meetings do.
+func (m *edgeMeeting) tell(t *table.Table, times int64) {
+	for _, move := range [2][2]int32{{m.a, m.x}, {m.b, m.y}} {
+		if from, to := move[0], move[1]; from != to {
+			t.Move(from, to) // which also notes that the state was reached
+			t.Set(from, t.Count[from]-(times-1))
+			t.Set(to, t.Count[to]+(times-1))
+		}
+	}
 }
 
 func (m *edgeMeetings) isActive(e graph.Edge) bool {

@@ -23,12 +23,10 @@ type everyEdge struct {
 	random  *sample.Source
 	arcs    [arcBlock]graph.Edge
 	used    int // of arcs
-	changes [arcBlock + 1]edgeChange
+	draws   [arcBlock]uint32
+	pending []int32 // the slots of the meetings that are uncounted
 	touched int32
 }
-
-// edgeChange is a meeting that took an initiator from a to x and a responder from b to y.
-type edgeChange struct{ a, b, x, y int32 }
 
 // graphStepCost is the work of one interaction on a graph, which rises as the graph leaves the caches.
 func graphStepCost(p *spec.Placement) float64 {
@@ -47,7 +45,7 @@ func quoteEveryEdge(s *Situation) (Quote, bool) {
 }
 
 func newEveryEdge(s *Situation) Engine {
-	return &everyEdge{edgeMeetings: newEdgeMeetings(s), random: s.Random, used: arcBlock}
+	return &everyEdge{edgeMeetings: newEdgeMeetings(s), random: s.Random, used: arcBlock, pending: make([]int32, 0, arcBlock)}
 }
 
 // Advance implements Engine.
@@ -82,47 +80,21 @@ func (e *everyEdge) Advance(job Job) (done Done) {
 	return done
 }
 
-// drawArcs fills the block. An agent without neighbours gets a loop, which meet passes over.
+// drawArcs fills the block.
 func (e *everyEdge) drawArcs() {
-	g, arcs, random := e.Graph, &e.arcs, *e.random // a copy stays in registers
 	if e.used = 0; e.ByAgent {
-		in := g.Incidence()
-		for i := range arcs {
-			arcs[i] = graph.Edge(random.Below(int64(g.N)))
-		}
-		var edges [arcBlock][]uint32
-		for i, node := range arcs {
-			edges[i] = in.At(uint32(node))
-		}
-		for i, own := range edges {
-			if len(own) > 0 {
-				edges[i] = own[random.Below(int64(len(own))):]
-			}
-		}
-		for i, own := range edges {
-			u, v := uint32(arcs[i]), uint32(arcs[i])
-			if len(own) > 0 {
-				v = g.Edges[own[0]].Other(u)
-			}
-			arcs[i] = graph.Join(u, v)
-		}
+		e.drawByAgent()
 	} else {
-		count := 2 * uint64(len(g.Edges))
-		for i, reject := 0, -count%count; i < arcBlock; {
-			arc, rest := bits.Mul64(random.Uint64(), count) // Lemire's method
-			if arcs[i] = graph.Edge(arc); rest >= reject {
-				i++
-			}
-		}
-		for i, arc := range arcs {
+		edges := e.Graph.Edges
+		e.drawBelow(2 * uint32(len(edges)))
+		for i, arc := range &e.draws {
 			// Rotating by 32 bits swaps the ends.
-			arcs[i] = graph.Edge(bits.RotateLeft64(uint64(g.Edges[arc>>1]), int(arc<<5)))
+			e.arcs[i] = graph.Edge(bits.RotateLeft64(uint64(edges[arc>>1]), int(arc<<5)))
 		}
 	}
-	*e.random = random
-	if g.N > cachedNodes {
+	if e.Graph.N > cachedNodes {
 		states, touched := e.States, int32(0)
-		for _, arc := range arcs {
+		for _, arc := range &e.arcs {
 			u, v := arc.Ends()
 			touched += states[u] + states[v]
 		}
@@ -130,36 +102,92 @@ func (e *everyEdge) drawArcs() {
 	}
 }
 
+// drawBelow fills draws with uniform numbers below a bound, two from each word, by Lemire's method.
+func (e *everyEdge) drawBelow(bound uint32) {
+	random, reject := *e.random, -bound%bound
+	for i := 0; i < arcBlock; {
+		word := random.Uint64()
+		first, second := word>>32*uint64(bound), uint64(uint32(word))*uint64(bound)
+		e.draws[i], e.draws[i+1] = uint32(first>>32), uint32(second>>32)
+		if min(uint32(first), uint32(second)) >= reject {
+			i += 2
+		}
+	}
+	*e.random = random
+}
+
+// drawByAgent gives an agent without neighbours a loop, which changes nothing.
+func (e *everyEdge) drawByAgent() {
+	in := e.Graph.Incidence()
+	e.drawBelow(uint32(e.Graph.N))
+	var edges [arcBlock][]uint32
+	for i, node := range &e.draws {
+		edges[i] = in.At(node)
+	}
+	for i, own := range &edges {
+		if len(own) > 0 {
+			edges[i] = own[e.random.Below(int64(len(own))):]
+		}
+	}
+	for i, own := range &edges {
+		u, v := e.draws[i], e.draws[i]
+		if len(own) > 0 {
+			v = e.Graph.Edges[own[0]].Other(u)
+		}
+		e.arcs[i] = graph.Join(u, v)
+	}
+}
+
 // meet makes interactions until distance agents have changed mark. It returns their
 // number, their number up to the last that changed a state, and the changes of mark.
 func (e *everyEdge) meet(arcs []graph.Edge, distance int64) (made, changed int, marks int64) {
-	states, known, changes, logged := e.States, e.known, &e.changes, 0
-	var drawn edgeMeeting
 	for made < len(arcs) && marks < distance {
+		// No meeting changes more than two marks, so that many are safe without a look at the distance.
+		safe := arcs[made:][:min(int64(len(arcs)-made), (distance-marks+1)/2)]
+		known, last := e.meetKnown(safe)
+		for _, slot := range e.pending {
+			m := &e.known[slot]
+			m.tell(e.Table, int64(m.uncounted))
+			marks, m.uncounted = marks+int64(m.uncounted)*int64(m.marks), 0
+		}
+		if e.pending = e.pending[:0]; last > 0 {
+			changed = made + last
+		}
+		if made += known; known == len(safe) {
+			continue
+		}
 		u, v := arcs[made].Ends()
 		if made++; u == v {
 			continue
 		}
-		a, b := states[u], states[v]
-		m := &known[meetingSlot(a, b, len(known))]
-		if m.a != a || m.b != b || m.random {
-			drawn = e.draw(a, b, e.random)
-			m = &drawn
-		}
-		// Whether an agent changes is as good as random, so nothing here branches on it.
-		states[u], states[v] = m.x, m.y
-		changes[logged] = edgeChange{a, b, m.x, m.y}
-		logged += int(m.moves)
-		changed = max(changed, made*int(m.moves))
-		marks += int64(m.marks)
-	}
-	for _, c := range changes[:logged] {
-		if c.a != c.x {
-			e.Table.Move(c.a, c.x)
-		}
-		if c.b != c.y {
-			e.Table.Move(c.b, c.y)
+		if m := e.draw(e.States[u], e.States[v], e.random); m.moves > 0 {
+			e.States[u], e.States[v] = m.x, m.y
+			m.tell(e.Table, 1)
+			changed, marks = made, marks+int64(m.marks)
 		}
 	}
 	return made, changed, marks
+}
+
+// meetKnown is the inner loop. It stops at a meeting that needs dice or the rule, and leaves the counts to its caller.
+func (e *everyEdge) meetKnown(arcs []graph.Edge) (made, changed int) {
+	states, known := e.States, e.known
+	for i, arc := range arcs {
+		u, v := arc.Ends()
+		a, b := states[u], states[v]
+		slot := meetingSlot(a, b, len(known))
+		m := &known[slot]
+		if m.key != meetingKey(a, b) || u == v {
+			return i, changed
+		}
+		if m.uncounted == 0 {
+			e.pending = e.pending[:len(e.pending)+1]
+			e.pending[len(e.pending)-1] = int32(slot)
+		}
+		// Whether an agent changes is as good as random, so nothing here branches on it.
+		states[u], states[v] = m.x, m.y
+		m.uncounted++
+		changed = max(changed, (i+1)*int(m.moves))
+	}
+	return len(arcs), changed
 }

@@ -117,7 +117,7 @@ func (e *activeEdges) Advance(job Job) (done Done) {
 			continue
 		}
 		m := e.draw(e.States[u], e.States[v], e.random)
-		if !m.active && at >= 0 {
+		if m.moves == 0 && at >= 0 && !e.of(m.a, m.b).active {
 			e.drop(at)
 		}
 		if m.moves > 0 {

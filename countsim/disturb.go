@@ -79,7 +79,11 @@ func (s *Simulation) advanceDisturbed(ctx context.Context, limit float64) (reaso
 			return reason, err
 		}
 	}
-	return s.run.Advance(ctx, limit)
+	if reason, err = s.run.Advance(ctx, limit); err == nil && stopReasons[reason].Finished() && !s.run.Table.Vetted {
+		d := s.protocol.definition()
+		d.vetted.Store(d.vetKey(s.n, s.params), true)
+	}
+	return reason, err
 }
 
 func (s *Simulation) disturb(d *disturbance) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/census/census/countsim/internal/spec"
 )
@@ -44,6 +45,8 @@ type Param struct {
 // builder may adjust Start, and what it leaves in Params is what the result reports.
 type Input struct {
 	N int64
+	// Edges is the number of the graph's edges, or 0 on the complete graph.
+	Edges int64
 	// Params has a checked value for every parameter.
 	Params map[string]float64
 	// Start has the counts that [Protocol.From] or [Protocol.Place] came to, or is nil.
@@ -62,7 +65,7 @@ func Define[S comparable](name string, model Model[S]) Protocol {
 // build is called for each run, possibly from several goroutines at once.
 func DefineFamily[S comparable](info Info, build func(Input) (Model[S], error)) Protocol {
 	info.MinN, info.Params = max(info.MinN, 2), slices.Clone(info.Params)
-	return (&definition{info: info, populate: func(in Input) (*spec.Population, error) {
+	return (&definition{info: info, vetted: new(sync.Map), populate: func(in Input) (*spec.Population, error) {
 		model, err := build(in)
 		if err != nil {
 			return nil, err
@@ -141,6 +144,14 @@ type definition struct {
 	byAgent      bool
 	disturbances string
 	populate     func(Input) (*spec.Population, error)
+	// vetted holds the vetKeys of the runs that have finished. All copies of a definition share it.
+	vetted *sync.Map
+}
+
+// vetKey is what a rule, and the states that it meets, may depend on. Once such a run has
+// finished, later ones skip the audit's first tests, which can only end a run and never steer it.
+func (d *definition) vetKey(n int64, params map[string]float64) string {
+	return fmt.Sprint(n, params, d.start, d.disturbances)
 }
 
 func (d *definition) protocol() Protocol { return Protocol{spec.Wrap(d)} }

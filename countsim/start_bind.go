@@ -40,6 +40,7 @@ func (d *definition) bind(n int64, seed uint64) (population *spec.Population, in
 	if population, err = d.settle(&in, seed); err != nil {
 		return nil, in, err
 	}
+	_, population.Table.Vetted = d.vetted.Load(d.vetKey(population.Table.N, in.Params))
 	population.Again = func() (*spec.Population, error) { return d.BindSeed(n, seed) }
 	for _, warning := range doubts {
 		population.Warn("%s", warning)
@@ -52,6 +53,9 @@ func (d *definition) settle(in *Input, seed uint64) (population *spec.Population
 	g, err := d.graph.build(in.N, seed)
 	if err != nil {
 		return nil, err
+	}
+	if g != nil {
+		in.Edges = int64(len(g.Edges))
 	}
 	var asked *placing
 	if d.place != nil {

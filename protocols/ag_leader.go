@@ -1,10 +1,6 @@
 package protocols
 
-import (
-	"math"
-
-	"github.com/census/census/countsim"
-)
+import "github.com/census/census/countsim"
 
 // AGLeader returns the leader-minion election of Alistarh and Gelashvili: "AG"
 // in BCER's figures. Its fields are value and minion.
@@ -18,7 +14,7 @@ func AGLeader() countsim.Protocol {
 		MinN:     3,
 		Params: []countsim.Param{{
 			Name: "m", Doc: "the highest value of a minion; by default ⌈log₂ n⌉³",
-			DefaultFor: func(n int64) float64 { return math.Pow(float64(ceilLog2(float64(n))), 3) }, Min: 1, Max: 1e9, Integer: true,
+			DefaultFor: func(n int64) float64 { L := ceilLog2(float64(n)); return float64(L * L * L) }, Min: 1, Max: 1e9, Integer: true,
 		}},
 	}
 	return countsim.DefineFamily(info, func(in countsim.Input) (countsim.Model[agAgent], error) {

@@ -32,5 +32,18 @@ func ceilLog2(x float64) int {
 	return exponent
 }
 
+// log2 gives the same bits on every processor, as math.Log2 does not. Squaring a number shifts its logarithm by one binary digit.
+func log2(x float64) float64 {
+	fraction, exponent := math.Frexp(x)
+	digits := int64(exponent - 1)
+	fraction *= 2
+	for range 40 {
+		if fraction, digits = fraction*fraction, 2*digits; fraction >= 2 {
+			fraction, digits = fraction/2, digits+1
+		}
+	}
+	return math.Ldexp(float64(digits), -40)
+}
+
 // roundUp turns a multiple of L into a counter's limit. The slack keeps 0.07 × 100 at 7.
-func roundUp(x float64) int32 { return int32(math.Ceil(x - 1e-9)) }
+func roundUp(x float64) int32 { return int32(math.Ceil(float64(x) - 1e-9)) }

@@ -29,7 +29,7 @@ func Broadcast() countsim.Protocol {
 			}),
 			Stop:        everyone,
 			Goal:        everyone,
-			TypicalTime: 2*math.Log(float64(in.N)) + 1,
+			TypicalTime: 2*math.Log(float64(in.N)) + 1, // steers no run
 		}, nil
 	})
 }

@@ -161,6 +161,14 @@ func TestALargerBoundLengthensThePhases(t *testing.T) {
 	}
 }
 
+func TestLog2(t *testing.T) {
+	for x := 1.0; x <= 1e6; x = math.Ceil(x * 1.1) {
+		if got, want := log2(x), math.Log2(x); math.Abs(got-want) > 1e-11 || want == math.Trunc(want) && got != want {
+			t.Errorf("log2(%v) = %v", x, got)
+		}
+	}
+}
+
 func TestCeilLog2(t *testing.T) {
 	for x, want := range map[float64]int{2: 1, 3: 2, 1024: 10, 1025: 11, 1e9: 30, 1 << 52: 52, 1<<52 + 1: 53} {
 		if got := ceilLog2(x); got != want {

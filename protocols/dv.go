@@ -3,7 +3,7 @@ package protocols
 import "github.com/census/census/countsim"
 
 // DV returns the four-state "binary interval consensus" of Draief and Vojnović,
-// as BCER's appendix gives it. It differs from [MNRS] only in which agent of a
+// as BCER give it. It differs from [MNRS] only in which agent of a
 // pair takes which state, so on the complete graph their counts behave alike.
 func DV() countsim.Protocol {
 	return fourStateProtocol(dvStep, countsim.Info{

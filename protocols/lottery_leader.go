@@ -2,7 +2,6 @@ package protocols
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/census/census/countsim"
 )
@@ -30,7 +29,7 @@ func LotteryLeader() countsim.Protocol {
 	}
 	return countsim.DefineFamily(info, func(in countsim.Input) (countsim.Model[lotteryAgent], error) {
 		P := in.Params["P"]
-		k := lotteryLimits{payoff: int32(P), level: max(1, int32(P/(2*math.Log2(P)))), c: in.Params["c"]}
+		k := lotteryLimits{payoff: int32(P), level: max(1, int32(P/(2*log2(P)))), c: in.Params["c"]}
 		leads := func(v lotteryAgent) bool { return v.mode != minion }
 		model := electionModel(lotteryAgent{counter: seedingSteps}, leads, countsim.Viewed(lotteryAgent.view, k.step))
 		model.DefaultLabel = "mode"
@@ -116,7 +115,7 @@ func (k lotteryLimits) step(v lotteryAgent, u lotteryView) lotteryAgent {
 // toss raises the level after a phase of only 1s.
 func (k lotteryLimits) toss(v lotteryAgent, one bool) lotteryAgent {
 	v.counter, v.missed = v.counter+1, v.missed || !one
-	if v.counter == roundUp(k.c*(math.Log2(float64(max(1, v.payoff)))+1)) {
+	if v.counter == roundUp(k.c*(log2(float64(max(1, v.payoff)))+1)) {
 		if !v.missed {
 			v.level++
 		}

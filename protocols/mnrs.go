@@ -3,7 +3,7 @@ package protocols
 import "github.com/census/census/countsim"
 
 // MNRS returns the four-state "ambassador" exact majority of Mertzios,
-// Nikoletseas, Raptopoulos and Spirakis, as BCER's appendix gives it.
+// Nikoletseas, Raptopoulos and Spirakis, as BCER give it.
 func MNRS() countsim.Protocol {
 	return fourStateProtocol(mnrsStep, countsim.Info{
 		Name:     "mnrs",
@@ -39,12 +39,27 @@ func mnrsStep(self, partner fourState) fourState {
 	return self
 }
 
+// walking adds (X, x) → (x, X). BCER's text has strong opinions "keep moving around the graph", and
+// without that mnrs gets stuck on a path. Their table leaves it out, as it changes no count on the complete graph.
+func walking(step func(self, partner fourState) fourState) func(self, partner fourState) fourState {
+	return func(self, partner fourState) fourState {
+		if self.opinion == partner.opinion {
+			return partner
+		}
+		return step(self, partner)
+	}
+}
+
 func fourStateProtocol(step func(self, partner fourState) fourState, info countsim.Info) countsim.Protocol {
 	info.States = "4"
-	info.Bound = "O(n log n / margin) expected"
+	info.Bound = "O(n log n / margin) expected, on the complete graph"
 	info.Params = []countsim.Param{paramA}
 	return countsim.DefineFamily(info, func(in countsim.Input) (countsim.Model[fourState], error) {
-		model, err := majorityModel(in, strongly, func(s fourState) opinion { return s.opinion }, countsim.Symmetric(step))
+		rule := countsim.Symmetric(step)
+		if in.Edges > 0 {
+			rule = countsim.Symmetric(walking(step))
+		}
+		model, err := majorityModel(in, strongly, func(s fourState) opinion { return s.opinion }, rule)
 		model.DefaultLabel = "state"
 		return model, err
 	})

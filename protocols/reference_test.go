@@ -93,7 +93,7 @@ func checkShare(t *testing.T, what string, results []*countsim.Result, match fun
 	checkClose(t, what, shareOf(results, match), want, math.Sqrt(want*(1-want)*(1/float64(len(results))+1/wantRuns)))
 }
 
-// reference is a figure from an independent agent-by-agent simulator, or a closed form.
+// reference is a closed form, or a figure recorded from another program that followed docs/protocols.md.
 type reference struct {
 	protocol countsim.Protocol
 	n        int64

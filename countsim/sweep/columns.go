@@ -135,10 +135,13 @@ func columnCalled(name string) column {
 }
 
 // columnOfFormat1 is columnCalled for a row of format 1, in which a later column's name can only be the user's own.
-func columnOfFormat1(name string) column {
+func columnOfFormat1(name string, header []string) column {
 	c := columnCalled(name)
 	if strings.HasPrefix(c.name, countPrefix) || slices.ContainsFunc(laterColumns, func(later column) bool { return later.name == c.name }) {
-		return noteColumn("my_" + name)
+		for slices.Contains(header, name) {
+			name = "my_" + name
+		}
+		return noteColumn(name)
 	}
 	return c
 }

@@ -112,9 +112,9 @@ func sameOutcome(a, b *Trial) bool { return a.Seed == b.Seed && a.Time == b.Time
 type trialReader struct {
 	numbers trialfile.Notation
 
-	header                                     *trialfile.Header
-	columns                                    [fileFormat + 1][]column // by the row's format
-	nAt, seedAt, stopAt, sweepSeedAt, formatAt int
+	header                                                *trialfile.Header
+	columns                                               [fileFormat + 1][]column // by the row's format
+	nAt, seedAt, stopAt, sweepSeedAt, releaseAt, formatAt int
 
 	texts   map[string]string
 	engines map[string][]string
@@ -151,11 +151,11 @@ func (r *trialReader) takeHeader(h *trialfile.Header) error {
 		if seen[c.name] {
 			return fmt.Errorf("the header has two columns called %q", c.name)
 		}
-		first, latest, seen[c.name] = append(first, columnOfFormat1(name)), append(latest, c), true
+		first, latest, seen[c.name] = append(first, columnOfFormat1(name, h.Names)), append(latest, c), true
 	}
 	r.header, r.columns[1], r.columns[fileFormat] = h, first, latest
 	r.nAt, r.seedAt, r.stopAt = h.Index("n"), h.Index("seed"), h.Index("stop")
-	r.sweepSeedAt, r.formatAt = h.Index("sweep_seed"), h.Index(trialfile.FormatColumn)
+	r.sweepSeedAt, r.releaseAt, r.formatAt = h.Index("sweep_seed"), h.Index("release"), h.Index(trialfile.FormatColumn)
 	return nil
 }
 
@@ -165,6 +165,8 @@ func (r *trialReader) format(row *trialfile.Row) (int, error) {
 	switch {
 	case strings.Trim(row.Cell(r.stopAt), "-") == "":
 		return 0, notWhole("stop")
+	case r.formatAt < 0 && slices.Contains([]string{"0.1.0", "0.2.0"}, row.Cell(r.releaseAt)):
+		return 1, nil
 	case r.formatAt < 0:
 		return fileFormat, nil
 	case cell == "":

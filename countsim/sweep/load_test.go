@@ -135,11 +135,14 @@ func TestAnEarlierReleasesFileStillGrows(t *testing.T) {
 }
 
 func TestAColumnOfTheUsersKeepsItsCellsWhenCensusTakesItsName(t *testing.T) {
-	text := strings.ReplaceAll(strings.Replace(contents(t, "testdata/catalogue-0.2.0.csv"), ",format\n", ",States,format\n", 1), ",1\n", ",many,1\n")
-	plan := Plan{Protocols: []countsim.Protocol{counter(2)}, Sizes: []int64{10}, Trials: 1, File: overwrite(t, filepath.Join(t.TempDir(), "t.csv"), text)}
-	mustRun(t, plan)
-	if _, err := Load(plan.File); err != nil || !strings.Contains(contents(t, plan.File), ",my_States,format\n") || strings.Count(contents(t, plan.File), ",many,2\n") != 15 {
-		t.Errorf("%v in\n%s", err, contents(t, plan.File))
+	// The user may also have deleted the column of the format.
+	for header, cells := range map[string]string{",States,format\n": ",many,1\n", ",States\n": ",many\n"} {
+		text := strings.ReplaceAll(strings.Replace(contents(t, "testdata/catalogue-0.2.0.csv"), ",format\n", header, 1), ",1\n", cells)
+		plan := Plan{Protocols: []countsim.Protocol{counter(2)}, Sizes: []int64{10}, Trials: 1, File: overwrite(t, filepath.Join(t.TempDir(), "t.csv"), text)}
+		mustRun(t, plan)
+		if _, err := Load(plan.File); err != nil || !strings.Contains(contents(t, plan.File), ",my_States,format\n") || strings.Count(contents(t, plan.File), ",many,2\n") != 15 {
+			t.Errorf("%v in\n%s", err, contents(t, plan.File))
+		}
 	}
 }
 
@@ -281,6 +284,10 @@ func TestTextSurvivesAndIsNeverAFormula(t *testing.T) {
 func FuzzTrialFile(f *testing.F) {
 	f.Add("protocol;n;trial;seed;exact;time;stop;output;params;passed_x\np;1E+03;1;5;WAHR;2,5;silent;'=A;c=1;1.234,5\n")
 	f.Add("title\nprotocol,n,trial,seed,exact,time,stop,output,engines,states,warnings,count_X,mine,format\np,0,1,5,T,2,time-limit,,a+b,3,w 1 | w 2,7,x,2\np,2,1,5,T,2,silent,A,a,b,c,d,e,1\np,2")
+	f.Add("protocol,n,trial,seed,exact,time,stop,output,params,graph,disturbances,recovery,release,sweep_seed\n" +
+		"p,4,1,5,T,2,exceeded,A,a=1 b c=2,cycle,add 1 at 1,1,0.3.0,1\np,8,1,6,F,3,silent,A,,,,,0.2.0,1\np,16,1,7,F,4,silent,B,,,,,,1\np,32,1,8,T,5,converged,A,,,,,,1\n")
+	f.Add("protocol\tn\ttrial\tseed\texact\ttime\tstop\toutput\tstates\tmy_states\tformat\np\t2\t1\t5\tT\t2\tsilent\tA\tx\ty\t1\n" +
+		"protocol\tn\ttrial\tseed\texact\ttime\tstop\toutput\tpassed_a\nq\t2\t1\t5\tT\t2\tsilent\tA\t1e3\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		trials, _, err := readText(text)
 		if err != nil {
@@ -288,6 +295,7 @@ func FuzzTrialFile(f *testing.F) {
 		}
 		results := &Results{trials}
 		_, _, _ = results.Warnings(), results.CountTable(), results.OutcomeTable()
+		_, _ = results.FitTable(), results.InPPSimTime().Recoveries().TimeTable()
 		if table := results.TimeTable(); len(table.Rows) > len(trials) {
 			t.Errorf("%d trials gave\n%v", len(trials), table)
 		}
@@ -298,6 +306,13 @@ func FuzzTrialFile(f *testing.F) {
 			return text
 		}
 		first := written(trials)
+		for _, trial := range trials {
+			for name, cell := range trial.details().notes.all {
+				if trial.details().notes.get(name) != cell {
+					t.Errorf("the user's cell %q is lost in %q", cell, first)
+				}
+			}
+		}
 		if again, _, err := readText(first); err != nil || len(again) != len(trials) || written(again) != first {
 			t.Errorf("%q was read back as %q: %v", first, written(again), err)
 		}

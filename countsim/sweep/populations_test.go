@@ -1,13 +1,16 @@
 package sweep
 
 import (
+	"fmt"
 	"math"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/rules"
 	"github.com/census/census/protocols"
 )
 
@@ -120,5 +123,41 @@ func TestTimeToRecover(t *testing.T) {
 	cut, _ := mustRun(t, Plan{Protocols: []countsim.Protocol{forgets}, Sizes: []int64{1000}, Trials: 3, MaxTime: 2})
 	if point := cut.Recoveries().Curves()[0].Points[0]; !math.IsNaN(point.Mean.Value) || point.MeanAtLeast != 0 {
 		t.Errorf("got %+v", point)
+	}
+}
+
+func network(t *testing.T, text string) countsim.Protocol {
+	t.Helper()
+	p, err := rules.Parse("network", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+// With arrivals at rate k and deaths at rate 1 each, the count at time 2 is Poisson with mean k(1 − e⁻²).
+func TestCountAtTheEndAgainstANamedRate(t *testing.T) {
+	p := network(t, "k = 1\nvolume = 1\n0 -> X rate k\nX -> 0 rate 1").From("X=0")
+	results := mustReload(t, Plan{Protocols: []countsim.Protocol{p}, Params: map[string][]float64{"k": {5, 50}}, Trials: 200, MaxTime: 2})
+	table := results.CountTable()
+	for i, curve := range results.Curves() {
+		point := curve.Points[0]
+		wantMean(t, curve.Label, point.Count("X"), point.Trials[0].Params["k"]*(1-math.Exp(-2)))
+		if got := table.Rows[i][slices.Index(table.Header, "mean")]; got != rounded(point.Count("X").Value, 5) || !math.IsNaN(point.Count("Y").Value) {
+			t.Errorf("got\n%v", table)
+		}
+	}
+}
+
+// A lone molecule that divides twice as fast as it dies has no descendants left in half of the runs.
+func TestATrialThatExplodesIsKeptAsUnfinished(t *testing.T) {
+	p := network(t, "X -> 2X rate 2\nX -> 0 rate 1").From("X=1")
+	results := mustReload(t, Plan{Protocols: []countsim.Protocol{p}, Trials: 12, Engine: countsim.Leap})
+	point, warnings := results.Curves()[0].Points[0], strings.Join(results.Warnings(), "\n")
+	if point.Limited < 2 || point.Limited > 10 || !math.IsNaN(point.Mean.Value) || !math.IsNaN(point.Count("X").Value) {
+		t.Errorf("got\n%v\n%v", results, results.CountTable())
+	}
+	if !strings.Contains(warnings, "past the limit") || !strings.Contains(warnings, fmt.Sprint(point.Limited, " of 12 trials")) {
+		t.Errorf("got the warnings %s", warnings)
 	}
 }

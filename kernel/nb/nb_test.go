@@ -104,6 +104,20 @@ func TestALongRunHasABarAndALiveChartInOneOutputAndCanBeStopped(t *testing.T) {
 	nb.Plot(run).Save(filepath.Join(t.TempDir(), "stopped.pdf"))
 }
 
+func TestWarningsEnginesAndEventsShowInACell(t *testing.T) {
+	c := newCell(t)
+	doubtful := protocols.ApproximateMajority().From("A=1%,B=rest")
+	for i, call := range []func(){
+		func() { nb.Run(doubtful, 6) }, func() { nb.Sweep([]int{6}, 2, doubtful) }, func() { nb.Compare([]int{6}, 2, doubtful) }, func() { nb.Verify(doubtful, 6) },
+	} {
+		call()
+		wantAll(t, c.html(t, i+1), "<b>warning:</b>", "1%")
+		wantAll(t, fmt.Sprint(c.outputs[c.ids[i]]["text/plain"]), "\nwarning: ")
+	}
+	nb.Run(protocols.Broadcast(), 40, nb.Events())
+	wantAll(t, c.html(t, 5), "engines: Gillespie; states reached: 2", "The first 30 of", "39 Events", "-&gt;")
+}
+
 func TestARunIsKeptAndLoaded(t *testing.T) {
 	c, path := newCell(t), filepath.Join(t.TempDir(), "kept.run")
 	first := nb.Run(protocols.MNRS(), 101, nb.File(path))
@@ -115,6 +129,28 @@ func TestARunIsKeptAndLoaded(t *testing.T) {
 	if c.html(t, 3) != c.outputs[c.ids[0]]["text/html"] {
 		t.Errorf("the loaded run shows as %s", c.html(t, 3))
 	}
+}
+
+func TestANetworkThatExplodesKeepsItsResult(t *testing.T) {
+	c := newCell(t)
+	growth, err := rules.Parse("growth", "X -> 2X rate 1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if run := nb.Run(growth.From("X=1e6"), 0, nb.Engine("leap")); run.Stop != countsim.Exceeded || len(run.History) < 2 {
+		t.Errorf("got %v", run)
+	}
+	wantAll(t, c.html(t, 1), "passed a limit", "X has grown past")
+}
+
+func TestASweepShowsRecoveriesAndCounts(t *testing.T) {
+	c := newCell(t)
+	decay, err := rules.Parse("decay", "k = 1\nX -> 0 rate k")
+	if err != nil {
+		t.Fatal(err)
+	}
+	nb.Sweep([]int{100}, 2, decay.From("X=100%").Disturb("add 50 X at 0.5"), nb.Vary("k", 1, 2), nb.MaxTime(1))
+	wantAll(t, c.html(t, 1), "recovery of decay k=2", "0.50000", "Counts at the end")
 }
 
 func TestAStoppedSweepKeepsItsFinishedTrials(t *testing.T) {

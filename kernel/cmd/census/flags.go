@@ -46,7 +46,7 @@ func (f *runFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.tolerance, "tolerance", 0, "the accuracy of the leaps, from 0.001 (finest) to 1")
 	flags.StringArrayVar(&f.until, "until", nil, "the `name` of the condition at which to stop, or silent")
 	flags.Float64Var(&f.maxTime, "max-time", 0, "stop at this simulated `time`")
-	flags.StringVar(&f.plot, "plot", "", "save a chart to this `file`: .html, .svg, .pdf, .png, or .csv for its data")
+	flags.StringVar(&f.plot, "plot", "", "save a chart to this `file`: .html, .svg, .pdf, .png, .tex, or .csv for its data")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object")
 }
 
@@ -80,9 +80,6 @@ func (f *runFlags) read(names []string) (c choices, err error) {
 	if c.sizes, err = f.parseSizes("--n", f.sizes); err != nil {
 		return c, err
 	}
-	if len(c.sizes) == 0 && !f.hasStart() && len(f.graphs) == 0 {
-		return c, errNoSize
-	}
 	if c.params, err = f.parseParams(); err != nil {
 		return c, err
 	}
@@ -99,12 +96,10 @@ func (f *runFlags) read(names []string) (c choices, err error) {
 	return c, nil
 }
 
-var errNoSize = errors.New("give the number of agents, as --n 1e6, or the start, as --init A=510,B=490")
-
-// explain words an error in terms of the flags, where only binding the protocol can tell that n is missing.
+// explain words a missing n in terms of the flags. Only the protocol can tell: its start, graph or text may give one.
 func (f *runFlags) explain(err error) error {
 	if err != nil && len(f.sizes) == 0 && strings.Contains(err.Error(), "n = 0 is not allowed") {
-		return errNoSize
+		return errors.New("give the number of agents, as --n 1e6, or the start, as --init A=510,B=490")
 	}
 	return err
 }

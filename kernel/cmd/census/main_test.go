@@ -296,6 +296,15 @@ func TestASlowRunExplainsItselfAndCtrlCPrintsTheResultSoFar(t *testing.T) {
 	s.has(s.read("so-far.svg"), "<svg")
 }
 
+func TestEventsAreListed(t *testing.T) {
+	s := newShell(t)
+	const line = "census run broadcast --n 6 --events"
+	r, lines := s.result(line), strings.Split(s.ok(line), "\n")
+	if len(r.Events) != 5 || len(lines) != 7 || lines[4] != fmt.Sprint(r.Time, "\t", r.Events[4].Reaction) {
+		t.Errorf("got %v and %q", r.Events, lines)
+	}
+}
+
 func TestVerify(t *testing.T) {
 	s := newShell(t)
 	s.write("my.rules", majorityRules)

@@ -4,12 +4,15 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/census/census/countsim"
 )
 
 // rows returns the whole rows of a sweep's file, without the header.
@@ -198,4 +201,26 @@ func TestGraphsAndDisturbances(t *testing.T) {
 	}
 	s.write("edges.txt", "a b\nb c\nc d\nd e\n")
 	s.has(s.finish(s.start(line, fault), exitFailure).stderr.String(), "the graph has changed")
+}
+
+func TestNetworks(t *testing.T) {
+	s := newShell(t)
+	s.write("decay.rules", "k = 1\nX -> 0 rate k\n")
+	const line = "census sweep decay.rules --init X=1000 --set k=1,2 --max-time 1 --trials 3 --out t.csv"
+	s.has(s.ok(line), "Counts at the end")
+	var summary sweepSummary
+	if s.decode(s.ok(line+" --json"), &summary); math.Abs(*summary.Points[1].Counts["X"].Value-1000*math.Exp(-2)) > 25 {
+		t.Errorf("got %s", s.read("t.csv"))
+	}
+
+	s.write("arrivals.rules", "volume = 1\n0 -> X rate 1\nstop when X = 3\n")
+	s.has(s.ok("census run arrivals.rules"), "n = 0: converged")
+
+	s.write("growth.rules", "X -> 2X rate 1\n")
+	p := s.finish(s.start("census run growth.rules --init X=1e6 --engine leap --json --plot growth.svg"), exitFailure)
+	var r countsim.Result
+	if s.decode(p.stdout.String(), &r); r.Stop != countsim.Exceeded || r.Outputs["X"] < 1e15 {
+		t.Errorf("got %+v", r)
+	}
+	s.has(p.stderr.String()+s.read("growth.svg"), "census: growth: at time", "past the limit", "<svg")
 }

@@ -100,7 +100,15 @@ func trials(r *sweep.Results) View {
 	if stored := r.StoredRun(); stored != nil {
 		return run(stored)
 	}
-	return table(r.TimeTable()).Then(Warnings(r.Warnings()))
+	view := table(r.TimeTable())
+	if slices.ContainsFunc(r.Trials, func(t sweep.Trial) bool { return t.Disturbances != "" && t.Recovery != t.Time }) {
+		view = view.Then(table(r.Recoveries().TimeTable()))
+	}
+	// A network that runs for a fixed time has nothing else to show.
+	if slices.ContainsFunc(r.Trials, func(t sweep.Trial) bool { return t.Stop == countsim.TimeLimit && len(t.Counts()) > 0 }) {
+		view = view.Then(table(r.CountTable()))
+	}
+	return view.Then(Warnings(r.Warnings()))
 }
 
 func events(all []countsim.Event) View {

@@ -78,6 +78,15 @@ func (d *Dealer) moveEvenly(counts []int64, total, size int64, hand []int64) (mo
 
 // Shift is Deal, but adds to what the hand holds.
 func (d *Dealer) Shift(counts []int64, total, size int64, hand []int64) {
+	if size == 1 { // a search from the front, where the fullest entries usually are, beats filling the urn
+		at := 0
+		for item := d.Below(total); item >= counts[at]; at++ {
+			item -= counts[at]
+		}
+		counts[at]--
+		hand[at]++
+		return
+	}
 	for size > 0 && (2*size > total || !Few(size, len(counts))) {
 		d.more = slices.Grow(d.more[:0], len(counts))[:len(counts)]
 		moved := d.dealAbout(counts, total, size, d.more)

@@ -23,10 +23,15 @@ type Urn struct {
 func (u *Urn) Fill(counts []int64) {
 	u.counts, u.guided = counts, false
 	u.starts = slices.Grow(u.starts[:0], len(counts)+1)[:len(counts)]
-	starts, sum := u.starts, int64(0)
-	for i, count := range counts {
+	starts, sum, i := u.starts, int64(0), 0
+	for ; i+4 <= len(counts); i += 4 {
+		s, k := (*[4]int64)(starts[i:i+4]), (*[4]int64)(counts[i:i+4])
+		a, ab, abc := k[0], k[0]+k[1], k[0]+k[1]+k[2]
+		s[0], s[1], s[2], s[3], sum = sum, sum+a, sum+ab, sum+abc, sum+(abc+k[3])
+	}
+	for ; i < len(counts); i++ {
 		starts[i] = sum
-		sum += count
+		sum += counts[i]
 	}
 	u.filled = sum
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // window is who meets whom in one batch, before any agent has a state: a graph with an
-// edge for each interaction. docs/engines.md explains why its law is exact.
+// edge for each interaction. docs/exact-batches.md explains why its law is exact.
 //
 // An agent's degree is its number of meetings, and a stub is one end of an edge. Nearly all
 // components are single edges, or paths of two around a centre, and these are only counted.

@@ -75,3 +75,6 @@ var Biases = map[string]func(*Window){
 		}
 	},
 }
+
+// BatchWork lets a benchmark compare the quoted work with the measured.
+var BatchWork = batchWork

@@ -149,3 +149,50 @@ func TestBatchesEndOnTheJobsLastInteraction(t *testing.T) {
 		}
 	}
 }
+
+// The engine's own windows hold at most n/40 interactions, so it takes some hundreds of agents for it to batch at all.
+func TestWholeRunsOfBatchesSampleTheChain(t *testing.T) {
+	const n, interactions, runs = 240, 90, 1500
+	flip := func(chance float64) countsim.Protocol {
+		return countsim.Define("flip", countsim.Model[int]{
+			Start: specimen.Spread(2),
+			Rule: countsim.Random(func(a, b int, dice *countsim.Dice) (int, int) {
+				if dice.Chance(chance) {
+					return 1 - a, a | b
+				}
+				return a, b
+			}),
+		})
+	}
+	oracle, steps := explore(t, flip(0.8), n), 0
+	options := run.Options{Engines: engine.Named("batches"), Segment: 1000, Restless: true, OnPause: func() { steps++ }}
+	if where, _ := againstOracle(t, oracle, flip(0.8), options, interactions, runs); where < goodness.Level {
+		t.Errorf("p-value of the configurations %g", where)
+	}
+	if length := float64(interactions*runs) / float64(steps); steps == 0 || length < 4 {
+		t.Errorf("a step had %.1f interactions, so the engine hardly batched", length)
+	}
+	if where, _ := againstOracle(t, oracle, flip(0.7), options, interactions, runs); where >= goodness.Level {
+		t.Errorf("a rule an eighth too slow passed, with p-value %g", where)
+	}
+}
+
+// BenchmarkBatchWork times batches against batchWork, for few and many states and for windows around the best length.
+func BenchmarkBatchWork(b *testing.B) {
+	const n = 1e9
+	for _, states := range []int{3, 100, 3000} {
+		p := countsim.Define("counter", countsim.Model[int]{
+			Start: specimen.Spread(states),
+			Rule:  countsim.Viewed(func(s int) int { return s % 3 }, func(s, partner int) int { return (s + 1 + partner/2) % states }),
+		})
+		for _, pairs := range []int64{3e5, 2e6, 1e7} {
+			b.Run(fmt.Sprint(states, " states, ", pairs, " pairs"), func(b *testing.B) {
+				population := bind(b, p, n)
+				b.ResetTimer()
+				engine.MakeBatches(population, sample.NewSource(1), int64(b.N)*pairs, pairs, func(*engine.Window) {})
+				bulk, explicit := engine.BatchWork(population.Table, engine.Shape{States: states, Views: 3}, float64(pairs))
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N)/(bulk+explicit), "measured/quoted")
+			})
+		}
+	}
+}

@@ -12,7 +12,7 @@ import (
 // 3-majority. They are drawn with replacement from all n agents, itself included; on a graph,
 // from its neighbours. One such step counts as an interaction. seen lasts only for the call.
 //
-// Large populations leap if q^(h+1) is at most 3·10⁸ for their q states, such as 130 states at h = 3.
+// Large populations leap if (q+30)·q^h is at most 3·10⁸ for their q states: 124 states at h = 3, and 22 at h = 5.
 func Sampling[S comparable](h int, step func(self S, seen []S, dice *Dice) S) Rule[S] {
 	rule := Plain(func(a, b S) (S, S) {
 		table.Fail("it looks at %d agents at once, so it has no transitions between two", h)

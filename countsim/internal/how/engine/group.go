@@ -5,7 +5,6 @@ import (
 
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/spec"
-	"github.com/census/census/countsim/internal/what/table"
 )
 
 // mostListedAgents is the largest population that groups lays out as an array. A larger one is drawn from its counts.
@@ -60,11 +59,11 @@ func (e *groups) Advance(job Job) (done Done) {
 		if !e.look(uint32(agent)) {
 			continue
 		}
-		self, ask := e.stateOf(agent), e.Rule.Outcomes
+		self := e.stateOf(agent)
 		if step%checkEvery == 0 {
-			ask = e.Rule.OutcomesChecked
+			e.Rule.OutcomesChecked(self, e.seen)
 		}
-		next := table.Choose(ask(self, e.seen), e.random).A
+		next := e.Rule.Next(self, e.seen, e.random)
 		if next == self {
 			continue
 		}

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -13,7 +12,7 @@ import (
 
 const (
 	// groupCallCost is the work of one call of a group's rule.
-	groupCallCost = 10
+	groupCallCost = 6
 	// fewAgents is the count below which a state gets shorter leaps, since its fate rests on single agents.
 	fewAgents = 64
 	// firstTurnBudget is the error in the size of an oscillation at which leaps are first halved.
@@ -41,7 +40,7 @@ type groupLeap struct {
 	turned, turnBudget float64
 }
 
-func groupLeapWork(q, terms, size int) float64 { return float64(500 + 6*q*q + 150*q + 2*terms*size) }
+func groupLeapWork(q, terms int) float64 { return float64(500 + 8*q*q + 150*q + 3*terms) }
 
 func quoteGroupLeap(s *Situation) (Quote, bool) {
 	d, q := s.Dynamics.(*spec.InGroups), s.Shape.States
@@ -52,9 +51,9 @@ func quoteGroupLeap(s *Situation) (Quote, bool) {
 	if e, running := s.Current.(*groupLeap); running && e.law != nil && e.length > 0 {
 		// Leaps are short while a state fills from nothing, but that takes only a few hundred of them.
 		length := max(e.length, s.Tolerance*float64(s.Table.N)/16)
-		return Quote{Cost: groupLeapWork(len(e.law.States), e.law.Terms(), d.Rule.Size) / length}, true
+		return Quote{Cost: groupLeapWork(len(e.law.States), e.law.Terms()) / length}, true
 	}
-	return Quote{Cost: groupLeapWork(q, 2*q*q, d.Rule.Size) / (s.Tolerance * float64(s.Table.N) / 4), SetUp: groupCallCost * calls}, true
+	return Quote{Cost: groupLeapWork(q, 2*q*q) / (s.Tolerance * float64(s.Table.N) / 4), SetUp: groupCallCost * calls}, true
 }
 
 func newGroupLeap(s *Situation) Engine {
@@ -64,10 +63,7 @@ func newGroupLeap(s *Situation) Engine {
 }
 
 func (e *groupLeap) beginLaw() {
-	t := e.Table
-	states := t.Occupied(nil)
-	slices.SortStableFunc(states, func(a, b int32) int { return cmp.Compare(t.Count[b], t.Count[a]) })
-	e.builder, e.law = e.Rule.NewBuilder(states), nil
+	e.builder, e.law = e.Rule.NewBuilder(e.Table.Occupied(nil)), nil
 }
 
 // Prune implements Engine.
@@ -93,7 +89,7 @@ func (e *groupLeap) Advance(job Job) (done Done) {
 		job.show(done.Interactions, done.Interactions)
 		length := e.leap(job.Interactions - done.Interactions)
 		done.Interactions, done.Unseen = done.Interactions+length, length-1
-		done.Work += groupLeapWork(len(e.law.States), e.law.Terms(), e.Rule.Size)
+		done.Work += groupLeapWork(len(e.law.States), e.law.Terms())
 		if job.Distance() == 0 || e.Silent() {
 			break
 		}
@@ -104,7 +100,7 @@ func (e *groupLeap) Advance(job Job) (done Done) {
 	return done
 }
 
-// stale reports whether a new law would be much smaller, or this one's reference has dwindled so that it rounds badly.
+// stale reports whether a new law would be much smaller.
 func (e *groupLeap) stale() bool {
 	const fewStates = 16
 	alive := 0
@@ -113,7 +109,7 @@ func (e *groupLeap) stale() bool {
 			alive++
 		}
 	}
-	return 64*e.next[0] < slices.Max(e.next) || len(e.next) > fewStates && 2*alive < len(e.next) && e.gainsAreKnown()
+	return len(e.next) > fewStates && 2*alive < len(e.next) && e.gainsAreKnown()
 }
 
 // gainsAreKnown reports whether every state that can gain agents holds some, so that a law for those is closed or nearly.
@@ -144,9 +140,14 @@ func (e *groupLeap) leap(most float64) float64 {
 		e.length, e.drift[i] = min(e.length, room/max(e.gains[i], e.losses[i])), e.gains[i]-e.losses[i]
 	}
 	for length := max(1, math.Floor(min(e.length, most))); ; length = math.Ceil(length / 2) {
+		all := 0.0
 		for i, state := range states {
 			e.next[i] = t.Count[state]
-			e.shares[i] = max(0, float64(e.next[i])+float64(e.drift[i]*(length-1)/2)) / n
+			e.shares[i] = max(0, float64(e.next[i])+float64(e.drift[i]*(length-1)/2))
+			all += e.shares[i]
+		}
+		for i := range e.shares {
+			e.shares[i] /= all
 		}
 		e.measure()
 		// A count can fall below 0 only by a rare chance, and never in a leap of one step.

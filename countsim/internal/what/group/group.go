@@ -2,9 +2,11 @@
 package group
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
+	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -19,11 +21,14 @@ type Rule struct {
 	table *table.Table
 	// look takes in what is seen, and try runs the user's function on that and on self.
 	look func(seen []int32)
-	try  func() (next, _ int32)
-	self int32
-	seen []int32 // nil unless the user's function is running
+	try  func() (next int32)
+	// unlike appends those of selves that throw dice, or go elsewhere than next, on seeing what was last looked at.
+	unlike func(next int32, selves, seen, out []int32) []int32
+	self   int32
+	seen   []int32 // nil unless the user's function is running
 
 	dice            table.Dice
+	probe           sample.Source // shows whether dice were thrown
 	outcomes, first []table.Outcome
 }
 
@@ -38,7 +43,7 @@ func New[S comparable](states *table.States[S], size int, step func(self S, seen
 		}
 		last = seen[0]
 	}
-	r.try = func() (int32, int32) {
+	r.try = func() int32 {
 		for i := range values { // the user may sort what it is given
 			lent[i] = values[i]
 		}
@@ -47,7 +52,7 @@ func New[S comparable](states *table.States[S], size int, step func(self S, seen
 		switch next := step(self, lent, &r.dice); next {
 		case states.Value(last):
 		case self:
-			return r.self, 0
+			return r.self
 		default:
 			if at := slices.Index(values, next); at >= 0 {
 				last = r.seen[at]
@@ -55,9 +60,42 @@ func New[S comparable](states *table.States[S], size int, step func(self S, seen
 				last = states.ID(next)
 			}
 		}
-		return last, 0
+		return last
+	}
+	r.unlike = func(next int32, selves, seen, out []int32) []int32 {
+		unused := *sample.NewSource(0)
+		r.seen, r.probe = seen, unused
+		r.dice.Cast(&r.probe)
+		for _, r.self = range selves {
+			for i := range values {
+				lent[i] = values[i]
+			}
+			self := states.Value(r.self)
+			if step(self, lent, &r.dice) != states.Value(cmp.Or(next, r.self)) || r.probe != unused {
+				out, r.probe = append(out, r.self), unused
+			}
+		}
+		r.seen = nil
+		return out
 	}
 	return r
+}
+
+// stay stands for an agent's own state, where the number of a next one is expected.
+const stay = 0
+
+func indexOf(outcomes []table.Outcome, state int32) int {
+	return slices.IndexFunc(outcomes, func(o table.Outcome) bool { return o.A == state })
+}
+
+// Next returns the state that an agent takes this time.
+func (r *Rule) Next(self int32, seen []int32, random *sample.Source) int32 {
+	r.look(seen)
+	r.self, r.seen = self, seen
+	r.dice.Cast(random)
+	next := r.try()
+	r.seen = nil
+	return next
 }
 
 // Outcomes returns, in A, the states that an agent may take. The slice lasts until the next call.
@@ -71,8 +109,8 @@ func (r *Rule) again(self int32, seen []int32) []table.Outcome {
 	r.self, r.seen = self, seen
 	r.outcomes = r.outcomes[:0]
 	r.dice.Each(func() {
-		next, _ := r.try()
-		if at := slices.IndexFunc(r.outcomes, func(o table.Outcome) bool { return o.A == next }); at >= 0 {
+		next := r.try()
+		if at := indexOf(r.outcomes, next); at >= 0 {
 			r.outcomes[at].Chance += r.dice.Chance()
 		} else {
 			r.outcomes = append(r.outcomes, table.Outcome{A: next, Chance: r.dice.Chance()})

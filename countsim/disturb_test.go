@@ -9,6 +9,7 @@ import (
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/internal/goodness"
+	"github.com/census/census/countsim/rules"
 	"github.com/census/census/protocols"
 	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -94,6 +95,17 @@ func TestRecoveryIsTimedFromTheLastDisturbance(t *testing.T) {
 		if pValue := goodness.PValue(steps, chances); pValue < goodness.Level {
 			t.Errorf("%v: p = %g", p, pValue)
 		}
+	}
+}
+
+func TestANetworkThatHasDiedOutCanBeFed(t *testing.T) {
+	p, err := rules.Parse("decay", "X -> 0 rate 2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	next := seededRuns(t, p.From("X=3").Disturb("add 1 X at 50"), countsim.Settings{NoHistory: true})
+	if pValue := goodness.Continuous(1000, func() float64 { return *next().Recovery }, distuv.Exponential{Rate: 2}.CDF); pValue < goodness.Level {
+		t.Errorf("p = %g", pValue)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/reaction"
 	"github.com/census/census/countsim/internal/who/graph"
 	gonum "gonum.org/v1/gonum/graph"
 )
@@ -121,6 +122,9 @@ func (s graphSource) build(n int64, seed uint64) (*graph.Graph, error) {
 
 // putOnGraph moves a population from its counts to the nodes.
 func putOnGraph(p *spec.Population, placement *spec.Placement) error {
+	if network := reaction.Of(p); network != nil && network.Pairwise {
+		p.Dynamics = nil // the table has the same rule, as meetings
+	}
 	switch d := p.Dynamics.(type) {
 	case nil:
 		p.Dynamics = &spec.OnEdges{Placement: placement, Table: p.Table}

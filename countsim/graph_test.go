@@ -138,13 +138,16 @@ func TestAFileGivesTheSizeAndIsRecorded(t *testing.T) {
 	}
 }
 
-func TestRuleTextRunsOnAGraph(t *testing.T) {
-	p, err := rules.Parse("epidemic", "I + S -> 2I")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if r := seededRuns(t, p.From("I=1,S=rest").On("path"), countsim.Settings{N: 50})(); r.Output != "I" || r.Edges != 49 {
-		t.Error(r)
+func TestRuleTextRunsOnAGraphIfItKeepsItsMolecules(t *testing.T) {
+	for text, want := range map[string]string{"I + S -> 2I": "I", "I + S -> 2I rate 1000; I -> R rate 0.01": "R", "I + S -> I rate 1": "can run on a graph"} {
+		p, err := rules.Parse("epidemic", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := countsim.Run(t.Context(), p.From("I=1,S=rest").On("path"), countsim.Settings{N: 10})
+		if err != nil && !strings.HasSuffix(err.Error(), want) || err == nil && (r.Output != want || r.Edges != 9) {
+			t.Errorf("%s: %v, %v", text, r, err)
+		}
 	}
 }
 

@@ -1,6 +1,11 @@
 package countsim
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+
+	"github.com/census/census/countsim/internal/what/reaction"
+)
 
 // maxListedStates keeps a list of transitions to a size that a person or a notebook can hold.
 const maxListedStates = 1000
@@ -31,6 +36,9 @@ func (s *Simulation) Enabled() ([]Transition, error) { return s.transitions(fals
 func (s *Simulation) transitions(follow bool) (list []Transition, err error) {
 	if err := s.ready(); err != nil {
 		return nil, err
+	}
+	if network := reaction.Of(s.run.Population); network != nil && !network.Pairwise {
+		return nil, s.named(errors.New("a reaction network cannot be listed as meetings of two: its reactions are in Info().Summary"))
 	}
 	// A table of its own keeps the listing from numbering states, which would change the seeded run.
 	t := s.typed.copyTable()

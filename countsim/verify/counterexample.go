@@ -56,14 +56,14 @@ func (k *checker) counterexample(path []int32) (*Counterexample, error) {
 
 func (k *checker) step(m chain.Meeting, to int32) Step {
 	name, nodes := k.chain.Population.Table.Name, m.Nodes[:]
-	step := Step{Counts: k.chain.Counts(to)}
+	step := Step{Text: m.Text, Counts: k.chain.Counts(to)}
 	if m.Seen != nil {
 		var seen []string
 		for _, state := range m.Seen {
 			seen = append(seen, name(state))
 		}
 		step.Text, nodes = fmt.Sprintf("%s sees %s -> %s", name(m.From[0]), list(seen), name(m.To[0])), nodes[:1]
-	} else {
+	} else if m.Reaction == nil {
 		step.From, step.To = [2]string{name(m.From[0]), name(m.From[1])}, [2]string{name(m.To[0]), name(m.To[1])}
 	}
 	if placement := k.chain.Population.Placement(); placement != nil {

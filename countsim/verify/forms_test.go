@@ -1,6 +1,8 @@
 package verify_test
 
 import (
+	"errors"
+	"math"
 	"strings"
 	"testing"
 
@@ -88,5 +90,20 @@ func TestWhatCannotBeCheckedIsRefused(t *testing.T) {
 		if _, err := verify.Check(t.Context(), p, verify.Settings{N: 101, MaxConfigurations: 1000}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
+	}
+}
+
+func TestReactionNetworks(t *testing.T) {
+	near(t, "the last of 4 decays", check(t, parse(t, "X -> 0 rate 2", "X=4"), verify.Settings{}).ExpectedTime, (1+1/2.0+1/3.0+1/4.0)/2)
+
+	// Births at twice the rate of deaths are a gambler's ruin, which only the stop keeps finite.
+	few := verify.Settings{MaxConfigurations: 1000, Want: "X=10"}
+	r := check(t, parse(t, "X -> 2X rate 2; X -> 0 rate 1\nstop when X >= 10", "X=1"), few)
+	near(t, "growth", chanceOf(r, "X"), 0.5/(1-math.Pow(0.5, 10)))
+	if r.Counterexample == nil || r.Counterexample.Steps[0].Text != "X -> 0" || len(r.Warnings) != 1 || r.TimeUnit != countsim.ContinuousTime {
+		t.Error(r, r.Warnings)
+	}
+	if _, err := verify.Check(t.Context(), parse(t, "X -> 2X rate 2", "X=1"), few); !errors.Is(err, verify.ErrTooLarge) {
+		t.Errorf("endless growth gave %v", err)
 	}
 }

@@ -7,9 +7,11 @@ package chain
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/reaction"
 )
 
 // ErrTooLarge is returned by Explore when it meets its limit.
@@ -43,7 +45,8 @@ type Chain struct {
 	Starts int
 	Flags  []Flags // by configuration
 
-	placement *spec.Placement // nil off a graph
+	placement *spec.Placement   // nil off a graph
+	network   *reaction.Network // nil unless it changes by reactions
 	store     *store
 	blocks    []block
 	outputs   []string // by state
@@ -139,7 +142,7 @@ func exploreIn(ctx context.Context, p *spec.Population, until string, limit int,
 		return nil, err
 	}
 	e := explorer{
-		Chain: &Chain{Population: p, N: p.Table.N, placement: p.Placement(), store: newStore(), outputs: []string{""}},
+		Chain: &Chain{Population: p, N: p.Table.N, placement: p.Placement(), network: reaction.Of(p), store: newStore(), outputs: []string{""}},
 		stops: p.Stops[firstEnding:], limit: int64(limit), mode: mode,
 	}
 	if failure := p.Table.Guard(func() { err = e.explore(ctx) }); failure != nil {
@@ -245,7 +248,14 @@ func (e *explorer) expand() (flags Flags, ok bool) {
 }
 
 func (e *explorer) changesOutput(m Meeting) bool {
-	return e.output(m.From[0]) != e.output(m.To[0]) || e.output(m.From[1]) != e.output(m.To[1])
+	if m.Reaction == nil {
+		return e.output(m.From[0]) != e.output(m.To[0]) || e.output(m.From[1]) != e.output(m.To[1])
+	}
+	gains := map[string]int32{}
+	for _, change := range m.Reaction.Changes {
+		gains[e.output(e.network.State(change.Species))] += change.Times
+	}
+	return slices.ContainsFunc(slices.Collect(maps.Values(gains)), func(gain int32) bool { return gain != 0 })
 }
 
 func (e *explorer) tooLarge() bool {

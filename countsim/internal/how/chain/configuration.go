@@ -29,7 +29,7 @@ func (c *Chain) changes(m Meeting) bool {
 	if c.placement != nil {
 		return m.From != m.To
 	}
-	return table.Outcome{A: m.To[0], B: m.To[1]}.Changes(m.From[0], m.From[1])
+	return m.Reaction != nil || table.Outcome{A: m.To[0], B: m.To[1]}.Changes(m.From[0], m.From[1])
 }
 
 // apply writes what a meeting leads to. On a graph it leaves the counts out.
@@ -38,6 +38,11 @@ func (c *Chain) apply(m Meeting, before, after *configuration) {
 		after.nodes = append(after.nodes[:0], before.nodes...)
 	} else {
 		after.groups = append(after.groups[:0], before.groups...)
+	}
+	if m.Reaction != nil {
+		for _, change := range m.Reaction.Changes {
+			after.groups = add(after.groups, c.network.State(change.Species), int64(change.Times))
+		}
 	}
 	for i, from := range m.From {
 		switch {

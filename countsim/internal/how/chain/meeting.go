@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/reaction"
 )
 
 // Meeting is one way in which an initiator and a responder change. An agent that looks at several has only the first place.
@@ -12,8 +13,11 @@ type Meeting struct {
 	From, To [2]int32
 	Nodes    [2]uint32 // on a graph
 	Seen     []int32   // by an agent that looks at several
-	Chance   float64   // given that they meet
-	share    float64   // the chance that they meet, or a reaction's rate
+	// Reaction, if not nil, happens in place of a meeting, and Text names it.
+	Reaction *reaction.Reaction
+	Text     string
+	Chance   float64 // given that they meet
+	share    float64 // the chance that they meet, or a reaction's rate
 }
 
 // meetings yields every way in which a step from a configuration can turn out.
@@ -24,6 +28,8 @@ func (c *Chain) meetings(now *configuration) iter.Seq[Meeting] {
 			c.alongEdges(now.nodes, yield)
 		case *spec.InGroups:
 			c.inGroups(d, now, yield)
+		case *reaction.Network:
+			c.reactions(now.groups, yield)
 		default:
 			c.inPairs(now.groups, yield)
 		}
@@ -109,6 +115,21 @@ func (c *Chain) inGroups(d *spec.InGroups, now *configuration, yield func(Meetin
 			neighbours = add(neighbours, now.nodes[g.Edges[edge].Other(node)], 1)
 		}
 		if !look(Group{now.nodes[node], 1}, node, neighbours) {
+			return
+		}
+	}
+}
+
+func (c *Chain) reactions(groups []Group, yield func(Meeting) bool) {
+	counts := make([]float64, len(c.network.Species))
+	for species := range counts {
+		if at := slices.IndexFunc(groups, func(g Group) bool { return g.State == c.network.State(int32(species)) }); at >= 0 {
+			counts[species] = float64(groups[at].Count)
+		}
+	}
+	for i := range c.network.Reactions {
+		r := &c.network.Reactions[i]
+		if rate := r.Rate(counts); rate > 0 && !yield(Meeting{Reaction: r, Text: c.network.Texts[i], Chance: 1, share: rate}) {
 			return
 		}
 	}

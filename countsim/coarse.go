@@ -10,49 +10,63 @@ import (
 // One probe off its line is a sudden change, which a chart shows well enough. Many
 // are swings that the snapshots are too far apart to follow.
 func (t *Trajectory) coarseFrom(probes []Snapshot, by func(Snapshot) (map[string]int64, error)) (float64, error) {
-	const window, enough = 16, 6
-	spans := make([]float64, len(t.Series))
-	for i, series := range t.Series {
-		spans[i] = float64(slices.Max(series.Counts) - slices.Min(series.Counts))
-	}
-	var missed []int // the latest probes that were off
-	for p, probe := range probes {
+	// A probe may also lie on its line by chance, so the swings are taken to begin a few earlier.
+	const window, enough, earlier = 16, 6, 4
+	probes = slices.DeleteFunc(slices.Clone(probes), func(probe Snapshot) bool {
 		next, exactly := slices.BinarySearch(t.Times, probe.Time)
-		if exactly || next == 0 || next == len(t.Times) {
-			continue
-		}
-		counts, err := by(probe)
-		if err != nil {
+		return exactly || next == 0 || next == len(t.Times)
+	})
+	counts := make([]map[string]int64, len(probes))
+	for p, probe := range probes {
+		var err error
+		if counts[p], err = by(probe); err != nil {
 			return 0, err
 		}
-		if !t.misses(counts, next, probe.Time, spans) {
+	}
+	off := make([]bool, len(probes))
+	for _, series := range t.Series {
+		t.markMisses(series, probes, counts, off)
+	}
+	var missed []int
+	for p := range probes {
+		if !off[p] {
 			continue
 		}
 		if missed = append(missed, p); len(missed) >= enough {
 			if first := missed[len(missed)-enough]; p-first < window {
-				at, _ := slices.BinarySearch(t.Times, probes[first].Time)
-				return t.Times[max(1, at-probeEvery)], nil
+				at := 0
+				if first >= earlier {
+					at, _ = slices.BinarySearch(t.Times, probes[first-earlier].Time)
+				}
+				return t.Times[max(1, at-1)], nil
 			}
 		}
 	}
 	return 0, nil
 }
 
-// misses reports whether some count at a time is far from the line between snapshots
-// next−1 and next: far against the span of its series, and against chance.
-func (t *Trajectory) misses(counts map[string]int64, next int, time float64, spans []float64) bool {
-	along := (time - t.Times[next-1]) / (t.Times[next] - t.Times[next-1])
-	for i, series := range t.Series {
-		before, after, count := float64(series.Counts[next-1]), float64(series.Counts[next]), float64(counts[series.Value])
-		if math.Abs(before+(after-before)*along-count) <= max(spans[i]/5, 5*math.Sqrt(max(before, after, count)+1)) {
-			continue
+// markMisses sets off for the probes that are far from a series' line: against its span, and against chance.
+func (t *Trajectory) markMisses(series Series, probes []Snapshot, counts []map[string]int64, off []bool) {
+	// Snapshots that keep in step with a period hardly move, so the span is that of the probes too.
+	all, nexts, next := make([]int64, 0, len(t.Times)+len(probes)), make([]int, len(probes)), 0
+	for p, probe := range probes {
+		for ; next == 0 || next < len(t.Times)-1 && t.Times[next] < probe.Time; next++ {
+			all = append(all, series.Counts[next])
 		}
-		// A value that agents pass through once, such as a phase, may be missed but has no period.
-		if rises(series.Counts, spans[i]/5) > 2 {
-			return true
-		}
+		all, nexts[p] = append(all, counts[p][series.Value]), next
 	}
-	return false
+	all = append(all, series.Counts[next:]...)
+	far := float64(slices.Max(all)-slices.Min(all)) / 5
+	// A value that agents pass through once, such as a phase, may be missed but has no period.
+	if rises(all, far) <= 2 {
+		return
+	}
+	for p, next := range nexts {
+		along := (probes[p].Time - t.Times[next-1]) / (t.Times[next] - t.Times[next-1])
+		before, after, count := float64(series.Counts[next-1]), float64(series.Counts[next]), float64(counts[p][series.Value])
+		miss := math.Abs(before + float64((after-before)*along) - count)
+		off[p] = off[p] || miss > max(far, 5*math.Sqrt(max(before, after, count)+1))
+	}
 }
 
 // rises returns how often counts climb by more than height, with a fall as large in between.

@@ -23,6 +23,7 @@ type form struct {
 func forms() []form {
 	type settings = countsim.Settings
 	cycle := ruleText("cycle", "R + S -> 2R; P + R -> 2P; S + P -> 2S").From("R=50%,P=30%,S=rest")
+	prey := ruleText("prey", "R -> 2R; R + F -> 2F; F -> 0").From("R=50%,F=rest")
 	all := []form{
 		{"agent array", protocols.Voter(), settings{N: 5000, MaxTime: 30, Engine: "agent array"}},
 		{"batches", protocols.ApproximateMajority(), settings{N: 1e6, Engine: "batches"}},
@@ -32,22 +33,31 @@ func forms() []form {
 		{"continuous time", cycle, settings{N: 5000, MaxTime: 30}},
 		{"listed events", cycle, settings{N: 300, MaxTime: 10, Events: true}},
 		{"pilots", protocols.ApproximateMajority(), settings{N: 1e7}},
-		{"views", protocols.BCERMajority(), settings{N: 1e6, MaxTime: 15, Engine: "matching leap"}},
+		{"views", protocols.BCERMajority(), settings{N: 1e6, MaxTime: 8, Engine: "matching leap"}},
 		{"found views", tickers(false), settings{N: 1e9, MaxTime: 5, Engine: "matching leap"}},
 		{"claimed views", tickers(true), settings{N: 1e6, MaxTime: 3, Engine: "batches"}},
-		{"milestones", protocols.BCERLeader(), settings{N: 30}},
-		{"loose values", mixers(), settings{N: 1000, MaxTime: 30, Engine: "values"}},
+		{"milestones", protocols.BCERLeader(), settings{N: 16}},
+		{"loose values", mixers(), settings{N: 400, MaxTime: 30, Engine: "values"}},
 		{"every edge", protocols.Voter().On("torus"), settings{N: 400, MaxTime: 100, Engine: "every edge"}},
 		{"active edges", protocols.Voter().On("cycle"), settings{N: 200, MaxTime: 1000, Engine: "active edges"}},
 		{"groups", protocols.ThreeMajority(), settings{N: 3000, Engine: "groups"}},
 		{"groups on a graph", protocols.ThreeMajority().On("torus"), settings{N: 400, MaxTime: 30}},
 		{"group leap", protocols.ThreeMajority(), settings{N: 1e10, Engine: "group leap"}},
+		{"network", prey, settings{N: 1000, MaxTime: 5, Engine: "Gillespie"}},
+		{"network in batches", prey, settings{N: 1e6, MaxTime: 2, Engine: "reaction batches"}},
+		{"network in leaps", prey, settings{N: 1e12, MaxTime: 20, Engine: "reaction leap"}},
+		{"network that dies out", ruleText("decay", "A -> 0").From("A=300").Disturb("add 200 A at stop"), settings{}},
 		{"disturbances", protocols.ApproximateMajority().Disturb("add 3000 B at 3; remove 10% at 6; corrupt 30% at stop"), settings{N: 30_000}},
 	}
 	for i := range all {
 		all[i].settings.Seed = 1
 	}
 	return all
+}
+
+func formNamed(name string) form {
+	all := forms()
+	return all[slices.IndexFunc(all, func(f form) bool { return f.name == name })]
 }
 
 func ruleText(name, text string) countsim.Protocol {

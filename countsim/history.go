@@ -18,20 +18,21 @@ const (
 	looseBytes       = 12 << 20
 	fewestWhole      = 32
 	sampledSnapshots = 128
-	// probeEvery is the number of snapshots for each probe.
-	probeEvery = 4
+	// There may be a probe for every probeEvery snapshots, and fewestProbes however few those are.
+	probeEvery   = 4
+	fewestProbes = 128
 )
 
 // history is the run.Recorder of a simulation. It keeps evenly spaced snapshots, and doubles
 // their spacing to stay within its bounds. It also keeps a few probes: snapshots at uneven times
 // in between, which show whether the others are close enough to tell what happened.
 type history struct {
-	population        typed
-	table             *table.Table
-	snapshots, probes []Snapshot
-	limit             int
-	spacing           float64
-	probed            float64 // the latest time at which a probe was due
+	population            typed
+	table                 *table.Table
+	snapshots, probes     []Snapshot
+	limit                 int
+	spacing, probeSpacing float64
+	probed                float64 // the latest time at which a probe was due
 	// whole says that the user chose the snapshots, which then count every agent. sampled is the size of the samples taken, if any.
 	whole   bool
 	sampled int
@@ -45,6 +46,7 @@ func (h *history) begin(population typed, t *table.Table, settings Settings, seg
 		segment /= 2
 	}
 	h.spacing = cmp.Or(settings.Interval, segment)
+	h.probeSpacing = probeEvery * min(h.spacing, segment)
 	h.snapshots = []Snapshot{{0, population.snapshot()}}
 }
 
@@ -58,12 +60,30 @@ func after(time, spacing float64) float64 {
 
 func (h *history) nextSnapshot() float64 { return after(h.last().Time, h.spacing) }
 
-// nextProbe returns a time in the first of each few gaps. Its place there goes
-// round by the golden ratio, so that no period can keep in step with the probes.
+// probeTime returns when a probe is wanted in a stretch of probeSpacing. Its place there
+// goes round by the golden ratio, so that no period can keep in step with the probes.
+func (h *history) probeTime(stretch float64) float64 {
+	_, place := math.Modf(float64(stretch * math.Phi))
+	return float64((stretch + place) * h.probeSpacing)
+}
+
 func (h *history) nextProbe() float64 {
-	gap := probeEvery * (step(h.probed, probeEvery*h.spacing) + 1)
-	_, place := math.Modf(gap * math.Phi)
-	return max((gap+0.1+0.8*place)*h.spacing, h.probed*(1+0x1p-38))
+	return max(h.probeTime(step(h.probed, h.probeSpacing)+1), h.probed*(1+0x1p-38))
+}
+
+// thinProbes keeps the probe nearest to each probeTime. The first of each stretch would lie next to a snapshot, and tell nothing.
+func (h *history) thinProbes() {
+	h.probeSpacing *= 2
+	var kept []Snapshot
+	for _, probe := range h.probes {
+		last, stretch := len(kept)-1, step(probe.Time, h.probeSpacing)
+		if wanted := h.probeTime(stretch); last < 0 || step(kept[last].Time, h.probeSpacing) != stretch {
+			kept = append(kept, probe)
+		} else if math.Abs(probe.Time-wanted) < math.Abs(kept[last].Time-wanted) {
+			kept[last] = probe
+		}
+	}
+	h.probes = kept
 }
 
 // Due implements run.Recorder.
@@ -84,6 +104,9 @@ func (h *history) Record(time float64) {
 	} else {
 		h.probes = append(h.probes, s)
 	}
+	for len(h.probes) > 1 && (len(h.probes) > max(fewestProbes, h.limit/probeEvery) || len(h.probes)*s.frame.size() > h.room()/probeEvery) {
+		h.thinProbes()
+	}
 }
 
 // sampleSize returns how many agents a snapshot may hold now.
@@ -102,16 +125,20 @@ func (h *history) pin(s Snapshot) {
 	h.add(s)
 }
 
+// room returns how many counts the snapshots may hold between them.
+func (h *history) room() int {
+	if h.table.Loose() && !h.whole {
+		return min(maxHistoryCounts, looseBytes/max(1, h.table.StateBytes()))
+	}
+	return maxHistoryCounts
+}
+
 func (h *history) add(s Snapshot) {
 	h.snapshots = append(h.snapshots, s)
-	room := maxHistoryCounts
-	if h.table.Loose() && !h.whole {
-		room = min(room, looseBytes/max(1, h.table.StateBytes()))
-	}
 	// One place is left for the final snapshot. The latest stands for all in size, which saves adding them up.
-	for len(h.snapshots) > 2 && (len(h.snapshots) >= h.limit || len(h.snapshots)*s.frame.size() > room) {
+	for len(h.snapshots) > 2 && (len(h.snapshots) >= h.limit || len(h.snapshots)*s.frame.size() > h.room()) {
 		h.spacing *= 2
-		h.snapshots, h.probes = thin(h.snapshots, h.spacing), thin(h.probes, probeEvery*h.spacing)
+		h.snapshots = thin(h.snapshots, h.spacing)
 	}
 }
 

@@ -63,7 +63,7 @@ type checkpoint struct {
 // lasting returns pointers to what a checkpoint's data holds.
 func (s *Simulation) lasting(stock any) []any {
 	h := &s.history
-	return append(s.run.Lasting(), stock, &h.spacing, &h.probed, &h.sampled, &s.events, &s.disturbances.made, &s.n)
+	return append(s.run.Lasting(), stock, &h.spacing, &h.probeSpacing, &h.probed, &h.sampled, &s.events, &s.disturbances.made, &s.n)
 }
 
 func layoutOf(pointers []any) string {

@@ -55,3 +55,20 @@ func TestErrorsNameTheUsersPath(t *testing.T) {
 		t.Errorf("Check left %v", entries)
 	}
 }
+
+func TestTidyRemovesOnlyTheDraftsOfItsFile(t *testing.T) {
+	folder := t.TempDir()
+	mine, other := filepath.Join(folder, "mine"), filepath.Join(folder, "other")
+	for _, tidied := range []string{other, mine} {
+		err := Replace(mine, func(io.Writer) error {
+			Tidy(tidied)
+			return nil
+		})
+		if removed := err != nil; removed != (tidied == mine) {
+			t.Errorf("after tidying %s: %v", tidied, err)
+		}
+	}
+	if _, err := os.Stat(mine); err != nil {
+		t.Error(err)
+	}
+}

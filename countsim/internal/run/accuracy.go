@@ -9,10 +9,10 @@ import (
 const (
 	// A run that may be exact shortens its leaps, up to mostRefinement times, until it has done
 	// spareWork. The shortening fades as that nears.
-	spareWork      = 6e8
+	spareWork      = 4e8
 	mostRefinement = 4
-	// With more than cheapStates, that work would cover too little of a run to help.
-	cheapStates = 1000
+	// Where a matching takes more than cheapDraws, that work would cover too little of a run to help.
+	cheapDraws = 1000
 	// swingGain is how much faster than exact engines a leap must be while its errors add up,
 	// and lostGain once they have passed what the tolerance stands for.
 	swingGain = 4
@@ -22,7 +22,7 @@ const (
 // refine sets how much shorter than the tolerance asks leaps are to be for now.
 func (c *chooser) refine() {
 	s := &c.situation
-	if s.Control.Finer = 0; c.allowed&Exact != 0 && s.Shape.States <= cheapStates {
+	if s.Control.Finer = 0; c.allowed&Exact != 0 && s.Shape.States+s.Shape.Views*s.Shape.Views <= cheapDraws {
 		s.Control.Finer = min(spareWork/c.work, mostRefinement)
 	}
 	if s.Control.Swinging() {

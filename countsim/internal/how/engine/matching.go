@@ -157,9 +157,16 @@ func (e *MatchingLeap) pick(ifMet, ifResting float64) (agents int64) {
 // keepAside sets aside again the agents who have met but sit this matching out.
 func (e *MatchingLeap) keepAside() {
 	t := e.table
+	count, aside, traits, mark, sum := t.Count, t.Aside, t.Traits, int32(0), int64(0)
 	for i, state := range e.states {
-		t.Count[state] -= e.met[i]
-		t.Aside[state] += e.met[i]
-		t.Tally[t.Traits[state].Mark] -= e.met[i]
+		met := e.met[i]
+		count[state] -= met
+		aside[state] += met
+		if traits[state].Mark != mark { // neighbours mostly share a mark, and a sum in a register is quicker
+			t.Tally[mark] -= sum
+			mark, sum = traits[state].Mark, 0
+		}
+		sum += met
 	}
+	t.Tally[mark] -= sum
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/census/census/countsim/internal/spec"
+	"github.com/census/census/countsim/internal/what/reaction"
 )
 
 // MeanField solves the equations that the run's counts follow as n grows, from the run's start
@@ -110,6 +111,8 @@ func (r *Result) fieldFrom(start Snapshot, label string) (field meanField, err e
 		switch dynamics := p.Dynamics.(type) {
 		case *spec.InGroups:
 			states, field = groupField(p, dynamics.Rule)
+		case *reaction.Network:
+			states, field = networkField(dynamics)
 		default:
 			states, field = pairField(p)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/census/census/countsim/internal/spec"
 	"github.com/census/census/countsim/internal/what/group"
+	"github.com/census/census/countsim/internal/what/reaction"
 	"github.com/census/census/countsim/internal/what/table"
 )
 
@@ -72,6 +73,14 @@ func pairField(p *spec.Population) ([]int32, meanField) {
 			perTime[t.toB] += flow
 		}
 	}}
+}
+
+func networkField(network *reaction.Network) (states []int32, field meanField) {
+	for species := range network.Species {
+		states = append(states, network.State(int32(species)))
+	}
+	network.Counts(nil) // brings the constants up to date with n
+	return states, meanField{terms: 4 * len(network.Reactions), rates: network.Drift}
 }
 
 func groupField(p *spec.Population, rule *group.Rule) ([]int32, meanField) {

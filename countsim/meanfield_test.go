@@ -28,11 +28,12 @@ func TestMeanFieldsHaveTheirClosedForms(t *testing.T) {
 		protocol countsim.Protocol
 		want     func(time float64) float64
 	}{
-		"either order": {text("I + S -> I + I", "I=1,S=rest"), func(t float64) float64 { return logistic(1, 1, t) }},
-		"one order":    {text("I, S -> I, I", "I=1,S=rest"), func(t float64) float64 { return logistic(1, 0.5, t) }},
-		"rates":        {text("I + S -> 2I rate 3", "I=5,S=rest"), func(t float64) float64 { return logistic(5, 3, t) }},
-		"decay":        {text("I -> S rate 0.25", "I=100%"), func(t float64) float64 { return n * math.Exp(-t/4) }},
-		"a group":      {infectIfSeen, func(t float64) float64 { return logistic(10, 0.5, t) }},
+		"either order":    {text("I + S -> I + I", "I=1,S=rest"), func(t float64) float64 { return logistic(1, 1, t) }},
+		"one order":       {text("I, S -> I, I", "I=1,S=rest"), func(t float64) float64 { return logistic(1, 0.5, t) }},
+		"rates":           {text("I + S -> 2I rate 3", "I=5,S=rest"), func(t float64) float64 { return logistic(5, 3, t) }},
+		"decay":           {text("I -> S rate 0.25", "I=100%"), func(t float64) float64 { return n * math.Exp(-t/4) }},
+		"birth and death": {text("I -> 2I rate 0.5\nI -> 0 rate 0.25", "I=100%"), func(t float64) float64 { return n * math.Exp(t/4) }},
+		"a group":         {infectIfSeen, func(t float64) float64 { return logistic(10, 0.5, t) }},
 		"disturbed": {text("I -> S rate 0.25", "I=100%").Disturb("corrupt 100% to I at 2"), func(t float64) float64 {
 			return n * math.Exp(-(t-2*min(math.Floor(t/2), 1))/4)
 		}},

@@ -2,7 +2,10 @@ package nb_test
 
 import (
 	"fmt"
+	"math"
+	"os"
 
+	"github.com/census/census/countsim/chart"
 	"github.com/census/census/kernel/nb"
 	"github.com/census/census/protocols"
 )
@@ -21,6 +24,21 @@ func ExampleSweep() {
 	// Output:
 	// broadcast at 3 sizes
 	// split-join at 3 sizes
+}
+
+func ExamplePlot() {
+	// Outside a notebook, a chart is written to chart-1.svg.
+	dir, _ := os.MkdirTemp("", "figures")
+	defer os.RemoveAll(dir)
+	home, _ := os.Getwd()
+	defer os.Chdir(home) //nolint:errcheck // it exists
+	_ = os.Chdir(dir)
+
+	trials := nb.Sweep(nb.Sizes(1e2, 1e4), 5, protocols.Broadcast(), nb.Quiet())
+	nb.Plot(trials).Fit(`$\ln n$`, math.Log, "broadcast").YRange(0, chart.Auto).Save("broadcast.pdf")
+	// Output:
+	// wrote chart-1.svg
+	// wrote broadcast.pdf
 }
 
 func ExampleSizes() {

@@ -29,7 +29,7 @@ cycle := countsim.Define(names[0], countsim.Model[int]{
 })
 nb.Plot(nb.Run(cycle, 1000, nb.MaxTime(10))).LogY().Save("offline.html")`,
 	`clocks := nb.Plot(nb.Run(protocols.BCERMajority(), 1000, nb.MaxTime(1500))).By("step").Histogram()`,
-	`clocks.HeatMap()`,
+	`nb.Panels(clocks.HeatMap(), nb.Plot(nb.Run(protocols.Voter().On("torus"), 400, nb.MaxTime(20), nb.Quiet())).OnGraph())`,
 	`nb.Plot(nb.Sweep(nb.Sizes(1e2, 1e4), 5, protocols.Broadcast(), protocols.MNRS(), nb.MaxTime(9000)))`,
 	`long := nb.Run(cycle, 1000, nb.MaxTime(1e9))`,
 }
@@ -48,6 +48,7 @@ func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
 
 // prelude defines what the scripts below use.
 const prelude = `var host = (i) => document.querySelectorAll(".census-chart")[i], count = (s) => document.querySelectorAll(s).length,
+	live = () => count(".census-chart:has(canvas)"), texts = (i, s) => [...host(i).querySelectorAll(s)].map((e) => e.textContent),
 	stills = () => [...document.querySelectorAll(".census-chart img")].filter((img) => img.naturalWidth > 0).length;`
 
 func (b browser) run(script string) {
@@ -113,17 +114,17 @@ func TestChartsInJupyterLab(t *testing.T) {
 	b.run(`jupyterapp.commands.execute("notebook:run-all-cells")`)
 
 	b.await(`count(".jp-OutputArea progress[value]") && count(".jp-OutputArea img[alt='the run so far']") && /about \w+ left/.test(document.body.textContent)`)
-	b.await(`count(".census-chart canvas") === 4`)
+	b.await(`live() === 4`)
 	b.keep("running")
 	b.run(`jupyterapp.commands.execute("notebook:interrupt-kernel")`)
-	b.await(idle + ` && count(".census-chart canvas") === 5 && !count(".jp-OutputArea progress")`)
+	b.await(idle + ` && live() === 5 && !count(".jp-OutputArea progress")`)
 	b.interact()
 
 	b.run(`jupyterapp.shell.currentWidget.context.save().then(() => { window.saved = true })`)
 	b.await(`window.saved`)
 	saved := checkSaved(t, path)
 	b.do(chromedp.Reload())
-	b.await(`!window.saved && count(".census-chart canvas") === 5 && !window.attacked`)
+	b.await(`!window.saved && live() === 5 && !window.attacked`)
 
 	// A changed notebook is not trusted, so its scripts do not run.
 	write(t, filepath.Join(dir, "untrusted.ipynb"), strings.Replace(saved, "names :=", "names  :=", 1))
@@ -131,7 +132,7 @@ func TestChartsInJupyterLab(t *testing.T) {
 	b.await(`stills() === 5 && !count(".jp-OutputArea script")`)
 
 	b.do(chromedp.Navigate("file://" + filepath.Join(dir, "offline.html")))
-	b.await(`count(".census-chart canvas") === 1 && !window.attacked && !performance.getEntriesByType("resource").length`)
+	b.await(`live() === 1 && !window.attacked && !performance.getEntriesByType("resource").length`)
 	b.openExport(in.Run(t, dir, "jupyter-nbconvert", "--to", "html", "--stdout", "charts.ipynb"))
 }
 
@@ -141,7 +142,7 @@ func (b browser) interact() {
 	x, y := at(400, 250)
 	b.do(chromedp.MouseEvent("mouseMoved", x, y))
 	b.await(`["</script><script>", "__f__window", "<img src=x", "__proto__: "].every((name) => host(0).textContent.includes(name))`)
-	b.do(chromedp.MouseClickXY(at(130, 59)))
+	b.run(`host(0).querySelector(".census-legend span").click()`)
 	b.await(`host(0).chart.getOption().legend[0].selected["0"] === false`)
 
 	x, y = at(200, 150)
@@ -159,6 +160,27 @@ func (b browser) interact() {
 	b.keep("used")
 	b.do(chromedp.MouseClickXY(x, y), chromedp.MouseClickXY(x, y, chromedp.ClickCount(2)))
 	b.await(`!` + zoomed + ` && !window.attacked`)
+
+	const pixels = `host(2).querySelector(".census-pixels").style.background`
+	b.run(`window.last = ` + pixels + `; { const range = host(2).querySelector("input"); range.value = 0; range.dispatchEvent(new Event("input")) }`)
+	b.await(pixels + ` !== window.last && /parallel time 0$/.test(texts(2, "div").findLast((text) => text.startsWith("(b)")))`)
+	b.zoomFarIn()
+
+	b.run(`jupyterapp.commands.execute("apputils:change-theme", {theme: "JupyterLab Dark"})`)
+	b.await(`[0, 1, 2, 3].every((i) => getComputedStyle(host(i)).backgroundColor === "rgb(17, 17, 17)") && live() === 5 && !count("#jupyterlab-splash")`)
+	b.keep("dark")
+}
+
+// zoomFarIn wants ticks that differ and are in one notation, on linear and logarithmic axes.
+func (b browser) zoomFarIn() {
+	const distinct = `((ticks) => ticks.length > 1 && new Set(ticks).size === ticks.length &&
+		new Set(ticks.filter((t) => t !== "0").map((t) => /^10[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+$/.test(t) ? "power" : t.replace(/^−?[\d,]+/, "").replace(/\d/g, "d"))).size === 1)`
+	for _, chart := range []int{0, 3} {
+		for width := 30.0; width > 1e-8; width /= 40 {
+			b.run(fmt.Sprintf(`host(%d).chart.dispatchAction({type: "dataZoom", start: 61, end: 61 + %v})`, chart, width))
+			b.await(fmt.Sprintf(`[".census-x", ".census-y"].every((axis) => %s(texts(%d, axis)))`, distinct, chart))
+		}
+	}
 }
 
 func checkSaved(t *testing.T, path string) string {
@@ -209,7 +231,7 @@ func (b browser) openExport(page string) {
 	}))
 	defer server.Close()
 	b.do(chromedp.Navigate(server.URL + "/online"))
-	b.await(`count(".census-chart canvas") === 5 && !window.attacked`)
+	b.await(`live() === 5 && !window.attacked`)
 	b.do(chromedp.Navigate(server.URL + "/damaged"))
 	b.await(`"censusECharts" in window && !window.censusECharts && stills() === 5 && !window.attacked`)
 }

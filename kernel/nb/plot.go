@@ -50,7 +50,9 @@ func Plot(what any) *Chart {
 	case []*countsim.Result:
 		c.runs = slices.Clone(v)
 	case *sweep.Results:
-		c.trials = v
+		if c.run, c.drawRun = v.StoredRun(), chart.Trajectories; c.run == nil {
+			c.trials = v
+		}
 	default:
 		c.given, _ = figureOf(what)
 	}

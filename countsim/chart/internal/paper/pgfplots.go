@@ -130,7 +130,7 @@ func (a pgfAxis) legend(l legend) {
 	}
 	middle := l.corner.Add(vg.Point{X: l.size.X / 2, Y: -l.size.Y / 2}).Sub(a.Min)
 	a.out.printf("\\pgfplotsset{legend columns=%d, legend cell align=left, legend image code/.code={\\draw[mark repeat=2, mark phase=2, #1] plot coordinates {(0bp,0bp) (%sbp,0bp) (%sbp,0bp)};},\n"+
-		"  legend style={at={(%.4f,%.4f)}, anchor=center, %s, inner sep=1.5bp, row sep=-1.5bp, nodes={inner sep=1bp}, /tikz/every even column/.append style={column sep=%vbp}}}\n",
+		"  legend style={at={(%.4f,%.4f)}, anchor=center, %s, inner sep=1.5bp, row sep=-0.7bp, nodes={inner sep=1bp}, /tikz/every even column/.append style={column sep=%vbp}}}\n",
 		len(l.widths), short(l.swatch/2), short(l.swatch), middle.X/a.Size().X, middle.Y/a.Size().Y, frame, columnGap-1)
 	for _, e := range l.entries {
 		image := "empty legend"

@@ -11,7 +11,7 @@ import (
 // the leaps, and the two engines here give it a reaction network or a rule on pairs.
 
 func newReactionLeap(s *Situation) Engine {
-	leaper := leaper{random: s.Random, tolerance: s.Tolerance}
+	leaper := leaper{random: s.Random, control: s.Control}
 	if network := reaction.Of(s.Population); network != nil {
 		return &networkLeap{leaper: leaper, mixture: mixture{Network: network}}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/census/census/countsim/internal/how/engine/drift"
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/what/reaction"
 )
@@ -15,8 +16,8 @@ import (
 // expected events up to those of a Runge–Kutta step of the mean field, and answers the noise of the first.
 // So the drift is right to fourth order in the leap's length, and the noise to second.
 type leaper struct {
-	random    *sample.Source
-	tolerance float64
+	random  *sample.Source
+	control *drift.Control
 	// discrete says that time is a number of interactions, each of which is at most one event.
 	discrete bool
 
@@ -27,6 +28,7 @@ type leaper struct {
 
 	// The plan.
 	length              float64
+	swing               float64 // radians per unit of time, or 0 if the counts do not go round
 	bulk, critical      []channel
 	total, criticalRate float64   // sums of rates
 	drift, variance     []float64 // by species, from the bulk, per unit of time
@@ -49,6 +51,8 @@ func (l *leaper) leap(longest float64) leapt {
 		}
 		// A count has dozens of events of slack and expects an eighth of that, so this is very seldom repeated.
 		if made := l.try(length); !slices.ContainsFunc(l.end, func(count float64) bool { return count < 0 }) {
+			squared := float64(l.swing * made.time * l.swing * made.time)
+			l.control.Error += squared * squared * squared / 72 // see plan
 			return made
 		}
 	}

@@ -14,7 +14,7 @@ const maxEvents = 0x1p50
 func (l *leaper) plan(elapsed float64) {
 	l.sort()
 	bulk := l.total - l.criticalRate
-	l.length = math.Inf(1)
+	l.length, l.swing = math.Inf(1), 0
 	if len(l.bulk) == 0 {
 		return
 	}
@@ -25,14 +25,15 @@ func (l *leaper) plan(elapsed float64) {
 	const freeRadians = 2000
 	shortest := 1.0 / 2
 	if turning {
-		shortest = 1.0 / 6
+		shortest, l.swing = 1.0/6, speed
 	}
-	tolerance := l.tolerance * max(shortest, min(1, math.Sqrt(math.Sqrt(freeRadians/(1+float64(speed*elapsed))))))
+	share := max(shortest, math.Sqrt(math.Sqrt(freeRadians/(1+float64(speed*elapsed)))))
+	tolerance := l.control.Asked * min(share, 1/max(1, l.control.Finer))
 	l.length = min(maxEvents/math.Abs(bulk), tolerance/speed)
 	for species, variance := range l.variance {
 		if variance > 0 {
 			// Noise is followed less closely than drift, so it gets half the room.
-			drift, noise := tolerance*l.slack[species], l.tolerance*l.slack[species]/2
+			drift, noise := tolerance*l.slack[species], l.control.Asked*l.slack[species]/2
 			l.length = min(l.length, drift/math.Abs(l.drift[species]), noise*noise/variance)
 		}
 	}
@@ -45,7 +46,7 @@ func (l *leaper) plan(elapsed float64) {
 func (l *leaper) sort() {
 	l.drift, l.variance = zeros(l.drift, len(l.start)), zeros(l.variance, len(l.start))
 	l.bulk, l.critical, l.total, l.criticalRate = l.bulk[:0], l.critical[:0], 0, 0
-	scarce := max(8, 4/l.tolerance)
+	scarce := max(8, 4/l.control.Asked)
 	for i := range l.reactions {
 		r := &l.reactions[i]
 		rate := r.Rate(l.start)

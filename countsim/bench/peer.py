@@ -114,6 +114,60 @@ def start_rebop(rebop: Any, job: Job) -> Advance:
     return advance
 
 
+class Network:
+    """A network from the rule text of reaction.go."""
+
+    def __init__(self, text: str) -> None:
+        self.counts: dict[str, int] = {}
+        self.reactions: list[tuple[list[str], list[str], float]] = []
+        self.volume = 1.0
+        for line in text.split("; "):
+            words = line.split()
+            if words[0] == "volume":
+                self.volume = float(words[-1])
+            elif words[1] == "@initial":
+                self.counts[words[0]] = int(words[-1])
+            else:
+                arrow = words.index("->")
+                before, after = ([w for w in side if w not in ("+", "0")] for side in (words[:arrow], words[arrow + 1 : -2]))
+                self.reactions.append((before, after, float(words[-1])))
+                self.counts = dict.fromkeys(before + after, 0) | self.counts
+
+
+def start_batss_network(batss: Any, job: Job) -> Advance:
+    """Takes no repeated reactant and no birth from nothing, for which its convention has not been checked."""
+    network = Network(job["Protocol"])
+    species = {name: batss.Specie(name) for name in network.counts}
+
+    def side(names: list[str]) -> Any:
+        return batss.Expression([species[name] for name in names])
+
+    reactions = [(side(before) >> side(after)).k(rate) for before, after, rate in network.reactions]
+    start = {species[name]: count for name, count in network.counts.items()}
+    simulator = batss.Simulation(start, reactions, volume=network.volume, seed=job["Seed"]).simulator
+    simulator.heuristic_gillespie_switching = ["clock", "proxy"].index(job["Method"])
+
+    def advance() -> tuple[int, bool]:
+        simulator.run(job["MaxTime"], 3600.0)
+        return 0, True  # it does not count the reactions
+
+    return advance
+
+
+def start_rebop_network(rebop: Any, job: Job) -> Advance:
+    """rebop's rate is for each ordered choice of molecules, and it has no volume."""
+    network, simulator = Network(job["Protocol"]), rebop.Gillespie()
+    for before, after, rate in network.reactions:
+        orders = math.prod(math.factorial(before.count(name)) for name in set(before))
+        simulator.add_reaction(rate / orders / network.volume ** (len(before) - 1), before, after)
+
+    def advance() -> tuple[int, bool]:
+        simulator.run(network.counts, job["MaxTime"], 1, rng=job["Seed"], sparse=job["Method"] == "sparse")
+        return 0, True
+
+    return advance
+
+
 def measure(start: Callable[[], Advance], job: Job) -> dict[str, Any]:
     """Runs until silence or the end of the stretch. A stretch follows a warm-up, in which a peer tunes itself."""
     clock = time.process_time
@@ -142,7 +196,10 @@ def measure(start: Callable[[], Advance], job: Job) -> dict[str, Any]:
 
 def main() -> None:
     job = json.loads(sys.argv[1])
-    start = {"ppsim": start_ppsim, "batss": start_batss, "rebop": start_rebop}[job["Package"]]
+    starts = {"ppsim": start_ppsim, "batss": start_batss, "rebop": start_rebop}
+    if "->" in job["Protocol"]:
+        starts = {"batss": start_batss_network, "rebop": start_rebop_network}
+    start = starts[job["Package"]]
     print(json.dumps(measure(functools.partial(start, __import__(job["Package"]), job), job)))
 
 

@@ -13,35 +13,22 @@ import (
 type networkGillespie struct {
 	mixture
 	random *sample.Source
-	// changes are those of each reaction. A short list is padded with
-	// changes of 0, because a loop of one length is predicted better.
-	changes [][]reaction.Term
-	// A few rates are all worked out again after each event. Many are kept in a tree.
+	// One of these holds the rates.
 	list *rateList
 	tree *rateTree
-}
 
-// fewRates is the most reactions for which a list is faster than a tree.
-const fewRates = 32
+	largestChange float64 // of a count by one event
+}
 
 func newNetworkGillespie(network *reaction.Network, random *sample.Source) *networkGillespie {
 	e := &networkGillespie{mixture: mixture{Network: network}, random: random}
-	const longestPadded = 4
-	width := 0
-	for _, r := range network.Reactions {
-		width = max(width, min(len(r.Changes), longestPadded))
-	}
-	for _, r := range network.Reactions {
-		changes := append(make([]reaction.Term, 0, width), r.Changes...)
-		for len(changes) < width {
-			changes = append(changes, reaction.Term{Species: int32(len(network.Species))})
-		}
-		e.changes = append(e.changes, changes)
-	}
-	if len(network.Reactions) <= fewRates {
-		e.list = new(rateList)
-	} else {
+	if !fitsList(network) {
 		e.tree = newRateTree(network)
+		return e
+	}
+	e.list = newRateList(network)
+	for _, change := range e.list.changes {
+		e.largestChange = max(e.largestChange, math.Abs(change))
 	}
 	return e
 }
@@ -58,8 +45,8 @@ func quoteNetworkGillespie(s *Situation, network *reaction.Network) Quote {
 
 func networkEventCost(network *reaction.Network) float64 {
 	reactions := len(network.Reactions)
-	if reactions <= fewRates {
-		return float64(10 + reactions)
+	if fitsList(network) {
+		return float64(10 + 2*reactions)
 	}
 	// An event changes the rates of the reactions that share a species with it.
 	return float64(40 + 8*reactions/len(network.Species)*bits.Len(uint(reactions)))
@@ -71,68 +58,85 @@ func (e *networkGillespie) Prune() {}
 // Advance implements Engine.
 func (e *networkGillespie) Advance(job Job) (done Done) {
 	e.load()
-	// One more species, of which there is always one molecule, stands where a reaction has none.
-	e.counts, e.free = append(e.counts, 1), append(e.free, reaction.Range{Low: 1, High: 1})
 	if e.list != nil {
 		e.counts = e.list.fill(e.Network, e.counts)
 	} else {
 		e.tree.fill(e.counts)
 	}
 	cost := networkEventCost(e.Network)
-	done = e.fire(&job, max(1, job.Work/cost))
+	enough := math.Ceil(min(max(1, job.Work/cost), 1e9))
+	for more := true; more && done.Fired < enough; {
+		var wait float64
+		if e.list != nil && job.List == nil {
+			var made int
+			made, done.Interactions, wait = e.list.burst(e.random, e.safeEvents(enough-done.Fired-1),
+				done.Interactions, min(job.due(), job.Interactions), job.PerTime)
+			done.Fired += float64(made)
+		} else {
+			wait = e.random.Exp() * job.PerTime
+		}
+		more = e.fire(&job, &done, wait)
+	}
 	done.Work = float64(done.Fired * cost)
 	e.finish(&done)
 	return done
 }
 
-// fire makes events until the job's time is up, there have been enough, or a count strays.
-func (e *networkGillespie) fire(job *Job, enough float64) (done Done) {
-	counts, random := e.counts, e.random
-	now, pause := 0.0, min(job.due(), job.Interactions)
-	for strayed := false; !strayed && done.Fired < enough; done.Fired++ {
-		var total float64
-		if e.list != nil {
-			total = e.list.total(counts)
-		} else {
-			total = e.tree.total()
-		}
-		if total == 0 {
-			if !e.silent() {
-				now = job.Interactions // a rate too small to be held in a number
-			}
-			break
-		}
-		if !computable(total) {
-			done.Limit = errTooFast
-			break
-		}
-		next := now + random.Exp()*job.PerTime/total
-		if next > pause {
-			pause = min(e.show(job, now, min(next, job.Interactions)), job.Interactions)
-			if next > job.Interactions {
-				now = job.Interactions
-				break
-			}
-		}
-		now = next
-		var chosen int
-		if u := float64(random.Float64() * total); e.list != nil {
-			chosen = e.list.choose(u)
-		} else {
-			chosen = e.tree.choose(u)
-		}
-		for _, c := range e.changes[chosen] {
-			counts[c.Species] += float64(c.Times)
-			strayed = strayed || e.strayed(c.Species)
-		}
-		if e.tree != nil {
-			e.tree.update(counts, chosen)
-		}
-		if job.List != nil {
-			done.Limit = job.List(now, e.Texts[chosen])
-			strayed = strayed || done.Limit != nil
+// safeEvents returns how many events, up to most, cannot make a count stray.
+func (e *networkGillespie) safeEvents(most float64) int {
+	room := float64(most * e.largestChange)
+	for species, count := range e.counts {
+		if own := min(distance(count, e.free[species]), reaction.MaxMolecules-count); own < room {
+			room = max(0, own)
 		}
 	}
-	done.Interactions = now
-	return done
+	return int(room / e.largestChange)
+}
+
+// fire makes one event with every check, and reports whether the job can go on.
+func (e *networkGillespie) fire(job *Job, done *Done, wait float64) bool {
+	var total float64
+	if e.list != nil {
+		total = e.list.total()
+	} else {
+		total = e.tree.total()
+	}
+	switch {
+	case total == 0 && e.silent():
+		return false
+	case !computable(total):
+		done.Limit = errTooFast
+		return false
+	}
+	next := done.Interactions + wait/total
+	if !(next <= job.Interactions) { // or the total is too small to be held in a number
+		e.show(job, done.Interactions, job.Interactions)
+		done.Interactions = job.Interactions
+		return false
+	}
+	e.show(job, done.Interactions, next)
+	done.Interactions, done.Fired = next, done.Fired+1
+	chosen := e.apply(float64(e.random.Float64() * total))
+	if job.List != nil {
+		done.Limit = job.List(next, e.Texts[chosen])
+	}
+	for _, c := range e.Reactions[chosen].Changes {
+		if e.strayed(c.Species) {
+			return false
+		}
+	}
+	return done.Limit == nil
+}
+
+// apply makes the reaction that lies at a height among the rates, and returns it.
+func (e *networkGillespie) apply(height float64) (chosen int) {
+	if e.list != nil {
+		chosen = e.list.choose(height)
+		e.list.apply(chosen)
+		return int(e.list.laws[chosen].reaction)
+	}
+	chosen = e.tree.choose(height)
+	e.Reactions[chosen].Apply(e.counts, 1)
+	e.tree.update(e.counts, chosen)
+	return chosen
 }

@@ -1,69 +1,130 @@
 package engine
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
+	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/what/reaction"
 )
 
-// rateList chooses among a few reactions, without a branch that depends on the choice.
+// A list is faster than a tree up to so many reactions and species.
+const fewRates, fewSpecies = 32, 48
+
+// rateList works out all of a few rates after each event. Which reaction fired decides no
+// branch and no address that is written to, so the processor has nothing to guess.
 type rateList struct {
-	laws []law
-	// large are the reactions that take over two molecules. Their rates are kept behind the counts.
-	large []*reaction.Reaction
-	sums  [fewRates]float64 // of the rates up to each reaction
+	// factors are what rates are products of: the counts, then some counts less 1 or 2, and in the last place 1.
+	// A byte cannot index past them, which saves the checks.
+	factors [256]float64
+	lessers []reaction.Term // the species of those after the counts, and what is taken off
+	width   int             // the factors that change
+	laws    []law           // those of at most one molecule come first
+	simple  int             // how many those are
+	changes []float64       // by law and factor
 }
 
-// law is the rate constant · counts[a] · (counts[b] − less).
+// law is a rate: the constant times three factors.
 type law struct {
-	constant, less float64
-	a, b           int32
+	constant float64
+	sum      uint64 // of the rates up to this one, as bits, which order as the numbers do
+	factors  [3]uint8
+	reaction uint8
 }
 
-// fill takes counts that end in the single molecule, and returns them with room for the large reactions.
-func (l *rateList) fill(network *reaction.Network, counts []float64) []float64 {
-	one := int32(len(counts) - 1)
-	l.laws, l.large = l.laws[:0], l.large[:0]
-	for i := range network.Reactions {
-		r := &network.Reactions[i]
-		own := law{constant: r.Constant, a: one, b: one}
-		switch takes := r.Takes; {
-		case len(takes) == 0:
-		case len(takes) == 1 && takes[0].Times == 1:
-			own.a = takes[0].Species
-		case len(takes) == 1 && takes[0].Times == 2:
-			own.a, own.b, own.less = takes[0].Species, takes[0].Species, 1
-		case len(takes) == 2 && takes[0].Times+takes[1].Times == 2:
-			own.a, own.b = takes[0].Species, takes[1].Species
-		default:
-			own.constant, own.a = 1, int32(len(counts))
-			l.large, counts = append(l.large, r), append(counts, 0)
+func fitsList(network *reaction.Network) bool {
+	return len(network.Reactions) <= fewRates && len(network.Species) <= fewSpecies &&
+		!slices.ContainsFunc(network.Reactions, func(r reaction.Reaction) bool { return r.Order() > len(law{}.factors) })
+}
+
+func newRateList(network *reaction.Network) *rateList {
+	const one = 255
+	l := new(rateList)
+	l.factors[one] = 1
+	for i, r := range network.Reactions {
+		var factors []uint8
+		for _, t := range r.Takes {
+			factors = append(factors, uint8(t.Species))
+			for less := int32(1); less < t.Times; less++ {
+				lesser := reaction.Term{Species: t.Species, Times: less}
+				if !slices.Contains(l.lessers, lesser) {
+					l.lessers = append(l.lessers, lesser)
+				}
+				factors = append(factors, uint8(len(network.Species)+slices.Index(l.lessers, lesser)))
+			}
 		}
-		l.laws = append(l.laws, own)
+		if len(factors) <= 1 {
+			l.simple++
+		}
+		l.laws = append(l.laws, law{factors: [3]uint8(append(factors, one, one, one)), reaction: uint8(i)})
 	}
-	return counts
+	slices.SortStableFunc(l.laws, func(a, b law) int { return cmp.Compare(b.factors[1], a.factors[1]) })
+	l.width = len(network.Species) + len(l.lessers)
+	for _, law := range l.laws {
+		row := make([]float64, len(network.Species))
+		network.Reactions[law.reaction].Apply(row, 1)
+		for _, lesser := range l.lessers {
+			row = append(row, row[lesser.Species])
+		}
+		l.changes = append(l.changes, row...)
+	}
+	return l
 }
 
-func (l *rateList) total(counts []float64) (sum float64) {
-	for i, r := range l.large {
-		counts[len(counts)-len(l.large)+i] = r.Rate(counts)
+// fill returns the counts as the start of the factors, where events will change them.
+func (l *rateList) fill(network *reaction.Network, counts []float64) []float64 {
+	factors := append(l.factors[:0], counts...)
+	for _, lesser := range l.lessers {
+		factors = append(factors, counts[lesser.Species]-float64(lesser.Times))
 	}
-	sums := l.sums[:len(l.laws)]
+	for i := range l.laws {
+		l.laws[i].constant = network.Reactions[l.laws[i].reaction].Constant
+	}
+	return factors[:len(counts)]
+}
+
+// burst makes at most so many events, and none after the pause or with rates out of range.
+// It returns their number, the time of the last, and the wait of the next at a total rate of 1.
+func (l *rateList) burst(random *sample.Source, most int, now, pause, perTime float64) (made int, last, wait float64) {
+	for ; ; made++ {
+		wait = random.Exp() * perTime
+		total := l.total()
+		next := now + wait/total
+		if made == most || !(next <= pause && computable(total)) {
+			return made, now, wait
+		}
+		now = next
+		l.apply(l.choose(random.Float64() * total))
+	}
+}
+
+func (l *rateList) total() (sum float64) {
 	for i := range l.laws {
 		law := &l.laws[i]
-		sum += float64(law.constant * counts[law.a] * (counts[law.b] - law.less))
-		sums[i] = sum
+		rate := float64(law.constant * l.factors[law.factors[0]])
+		if i >= l.simple {
+			rate = float64(rate * (l.factors[law.factors[1]] * l.factors[law.factors[2]]))
+		}
+		sum += rate
+		law.sum = math.Float64bits(sum)
 	}
 	return sum
 }
 
-// choose returns the first reaction whose sum is above u, by counting the sums that are.
+// choose returns the first law whose sum is above u, by counting the sums that are.
 func (l *rateList) choose(u float64) int {
-	chosen := len(l.laws) - 1
-	for _, sum := range l.sums[:chosen] {
-		chosen -= int(math.Float64bits(u-sum) >> 63)
+	chosen, bits := len(l.laws)-1, math.Float64bits(u)
+	for i := range l.laws[:chosen] {
+		chosen -= int((bits - l.laws[i].sum) >> 63)
 	}
 	return chosen
+}
+
+func (l *rateList) apply(chosen int) {
+	for i, change := range l.changes[chosen*l.width:][:l.width] {
+		l.factors[uint8(i)] += change
+	}
 }
 
 // rateTree chooses among many reactions. Node i holds the sum of nodes 2i and 2i+1, and the leaves are the rates.

@@ -23,12 +23,11 @@ func (m *mixture) load() {
 }
 
 // show is Job.show for counts that are not in the table yet.
-func (m *mixture) show(job *Job, from, through float64) (due float64) {
+func (m *mixture) show(job *Job, from, through float64) {
 	if job.due() <= through {
 		m.Store(m.counts)
 		job.show(from, through)
 	}
-	return job.due()
 }
 
 // strayed reports whether a count has left its free range, or exploded.

@@ -78,7 +78,7 @@ func (n *Network) followSize() {
 		return
 	}
 	for i := range n.Reactions {
-		if r := &n.Reactions[i]; len(r.Takes) == 2 || r.Takes[0].Times == 2 {
+		if r := &n.Reactions[i]; r.Order() == 2 {
 			r.Constant *= float64(n.size-1) / float64(n.table.N-1)
 		}
 	}

@@ -37,6 +37,14 @@ func (r *Reaction) Rate(counts []float64) float64 {
 	return float64(rate)
 }
 
+// Order returns the number of molecules that the reaction takes.
+func (r *Reaction) Order() (molecules int) {
+	for _, t := range r.Takes {
+		molecules += int(t.Times)
+	}
+	return molecules
+}
+
 // Apply adds to counts the effect of the reaction happening so many times.
 func (r *Reaction) Apply(counts []float64, times float64) {
 	for _, c := range r.Changes {

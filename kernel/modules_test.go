@@ -79,7 +79,11 @@ func New[T any](v T) *Box[T] { made++; return &Box[T]{v, made} }`,
 	})
 	k := startKernel(t, append(publish(t, module.Version{Path: "example.com/go-counter", Version: "v1.0.0"}, counter), backend, "GOTOOLCHAIN=auto")...)
 	k.MustRun("import \"example.com/go-counter\"\ntype secret struct{ n int }\nfirst := counter.New(secret{5})")
-	if got := k.MustRun("fmt.Println(first.Value.n, first.Serial, counter.New(0).Serial, counter.Squares[9])").Text(); got != "5 11 12 81" {
+	want := "5 11 12 81"
+	if backend == portable { // a library's own variables start afresh
+		want = "5 11 11 81"
+	}
+	if got := k.MustRun("fmt.Println(first.Value.n, first.Serial, counter.New(0).Serial, counter.Squares[9])").Text(); got != want {
 		t.Errorf("a fetched module, across cells: %s", got)
 	}
 

@@ -33,8 +33,7 @@ func digest(v reflect.Value, parts int) (sum uint64) {
 		return digest(v.Elem(), parts-1)
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
-			// A generator's private state is its value.
-			if owner := v.Type().Field(i).PkgPath; isReadable(owner) || strings.HasPrefix(owner, "math/rand") {
+			if isPartOfValue(v.Type().Field(i)) {
 				sum = mix(sum, digest(v.Field(i), (parts-1)/v.NumField()))
 			}
 		}
@@ -52,6 +51,13 @@ func digest(v reflect.Value, parts int) (sum uint64) {
 		}
 	}
 	return sum
+}
+
+// isPartOfValue takes in the private fields of a notebook, a big number and a generator.
+// It leaves out such fields as the one that says that a run was read back.
+func isPartOfValue(field reflect.StructField) bool {
+	owner := field.PkgPath
+	return (owner == "" || owner == "main" || owner == "notebook" || strings.HasPrefix(owner, "math/")) && field.Tag.Get("json") != "-"
 }
 
 func mix(sum, next uint64) uint64 {

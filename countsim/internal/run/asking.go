@@ -24,12 +24,16 @@ func (a *asking) add(work, interactions float64) {
 	a.Total, a.Recent, a.Interactions = a.Total+work, a.Recent+work, a.Interactions+interactions
 }
 
-// weigh is called at each review, with the current engine's row and the run's work.
-func (a *asking) weigh(row int, work float64) {
-	if a.Interactions > 0 && a.Total > firstAsking+float64(askingShare*work) {
-		a.Cost[row], a.Until[row] = a.Recent/a.Interactions, forgivenAfter*work
-	} else if a.Interactions > 0 {
-		a.Cost[row] = 0
+// weigh is called at each review, with the run's work and the engines that would ask as the current one does.
+func (a *asking) weigh(alike engine.Set, work float64) {
+	for row := range engine.Kinds {
+		switch {
+		case !alike.Has(row) || a.Interactions == 0:
+		case a.Total > firstAsking+float64(askingShare*work):
+			a.Cost[row], a.Until[row] = a.Recent/a.Interactions, forgivenAfter*work
+		default:
+			a.Cost[row] = 0
+		}
 	}
 	a.Recent, a.Interactions = 0, 0
 }

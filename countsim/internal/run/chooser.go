@@ -104,9 +104,12 @@ func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 func (c *chooser) review(job engine.Job, horizon float64) {
 	s := &c.situation
 	s.PerTime = job.PerTime
-	c.asking.weigh(c.chosen.row, c.work)
+	hadViews, alike := s.Table.FoundViews(), engine.Set(1)<<c.chosen.row
+	if hadViews {
+		alike = matching // each state is listed once, whichever of them runs
+	}
+	c.asking.weigh(alike, c.work)
 	s.Strained = c.asking.strained(c.work)
-	hadViews := s.Table.FoundViews()
 	c.survey(job, horizon)
 	s.Distance, s.Elapsed, s.Long = job.Distance(), job.Elapsed, c.exactWork > patience/4
 

@@ -18,9 +18,10 @@ import (
 
 // exactEngines are the ways of running that must all sample the same chain.
 // A long segment lets an engine take many interactions in one step.
+// Batches would hold one interaction at these sizes, so window_test.go tests them.
 var exactEngines = map[string]run.Options{
 	"agents":         {Engines: engine.Named("agent array"), Segment: 1000},
-	"batches":        {Engines: engine.Named("batches"), Segment: 1000},
+	"values":         {Engines: engine.Named("values"), Segment: 1000},
 	"gillespie":      {Engines: engine.Named("Gillespie"), Segment: 1000},
 	"switching":      {Engines: run.Exact, Restless: true, Segment: 0.7},
 	"short segments": {Engines: run.Exact, Segment: 0.01, Segments: 1e6},
@@ -62,6 +63,7 @@ func trials(t testing.TB, p countsim.Protocol, n int64, o run.Options, limit flo
 
 func configuration(p *spec.Population) string {
 	counts := map[string]int64{}
+	p.Table.Settle()
 	for _, state := range p.Table.Occupied(nil) {
 		counts[p.Table.Name(state)] = p.Table.Count[state]
 	}

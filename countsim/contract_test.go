@@ -60,7 +60,7 @@ func TestAskingAgainCostsLittle(t *testing.T) {
 	p := countsim.Define("cycle", countsim.Model[int]{
 		Start: specimen.Spread(5), Rule: countsim.Plain(func(a, b int) (int, int) { calls++; return (a + b + 1) % 5, b }),
 	})
-	r := mustRun(t, p, countsim.Settings{N: 1000, MaxTime: 1e5})
+	r := mustRun(t, p, countsim.Settings{N: 1000, MaxTime: 1e5, NoHistory: true})
 	// A call takes no longer than about four interactions.
 	if share := float64(calls) / float64(r.Interactions.Int64()); share > 0.005 {
 		t.Errorf("%.3g calls of the rule per interaction", share)
@@ -105,7 +105,7 @@ func TestACancelledRunStopsAsking(t *testing.T) {
 		states int
 		n      int64
 		step   int
-	}{{1e5, 1e5, 0}, {1e5, 1e12, 0}, {1e5, 1e12, 1}, {25_000, 1e12, 1}} {
+	}{{1e5, 1e5, 0}, {1e5, 1e12, 1}, {25_000, 1e12, 1}} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()

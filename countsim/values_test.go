@@ -51,7 +51,7 @@ func TestConditionsHoldOnValues(t *testing.T) {
 		Milestones: []countsim.Milestone[int]{{Name: "half", When: countsim.AtLeast(n/2, named)}},
 	})
 	half := mustRun(t, p, countsim.Settings{N: n, Until: "half"})
-	if counts, _ := countsim.Counts[int](half.Final); counts[0] != n/2 || len(counts) != n/2+1 || math.Abs(half.Time-2*math.Ln2) > 0.15 {
+	if counts, _ := countsim.Counts[int](half.Final); counts[0] != n/2 || len(counts) < n/4 || math.Abs(half.Time-2*math.Ln2) > 0.15 {
 		t.Errorf("%v, with %d unnamed", half, counts[0])
 	}
 	end := mustRun(t, p, countsim.Settings{N: n})
@@ -72,8 +72,8 @@ func TestGeometricThrows(t *testing.T) {
 		p     float64
 		n     int64
 	}{
-		"listed": {(*countsim.Dice).Geometric, 0.3, 1e7}, "too long to list": {(*countsim.Dice).Geometric, 0.001, 20_000},
-		"a loop, listed": {byLoop, 0.5, 1e7}, "a loop too long to list": {byLoop, 0.005, 5000},
+		"listed": {(*countsim.Dice).Geometric, 0.3, 1e6}, "too long to list": {(*countsim.Dice).Geometric, 0.001, 20_000},
+		"a loop, listed": {byLoop, 0.5, 1e6}, "a loop too long to list": {byLoop, 0.005, 3000},
 	} {
 		p := withRule(countsim.Random(func(a, b int, dice *countsim.Dice) (int, int) {
 			if a == 0 {

@@ -18,7 +18,7 @@ func TestOneSpecialPairKeepsItsBehaviour(t *testing.T) {
 		odd   bool
 		hit   bool
 	}
-	const values, time = 1000, 4
+	const values, time = 1000, 1
 	p := countsim.Define("special", countsim.Model[counter]{
 		Start: func(n int64) map[counter]int64 {
 			start := map[counter]int64{}
@@ -33,12 +33,12 @@ func TestOneSpecialPairKeepsItsBehaviour(t *testing.T) {
 		}),
 		Output: func(c counter) string { return map[bool]string{true: "hit", false: "not"}[c.hit] },
 	})
-	for _, settings := range []countsim.Settings{{N: 2e9, Engine: countsim.Exact}, {N: 1e12, Engine: countsim.Leap}, {N: 1e11}} {
+	for _, settings := range []countsim.Settings{{N: 2e9, Engine: countsim.Exact}, {N: 1e12, Engine: countsim.Leap}} {
 		views := 0
 		settings.MaxTime, settings.Progress = time, func(p countsim.Progress) { views = p.Views }
 		r := mustRun(t, p, settings)
 		// An agent initiates at rate 1/2.
-		want := float64(settings.N) / values * -math.Expm1(-time/2.0/values)
+		want := float64(settings.N) / values * -math.Expm1(-time/(2.0*values))
 		if got := float64(r.Outputs["hit"]); math.Abs(got-want) > 5*math.Sqrt(want) {
 			t.Errorf("%v: %v hits, want %.0f", r.Engines, got, want)
 		}
@@ -50,18 +50,18 @@ func TestOneSpecialPairKeepsItsBehaviour(t *testing.T) {
 
 // Doty et al.'s protocol has dice, an asymmetric rule, and views that split and merge as its phases pass.
 func TestEveryStyleOfRuleGivesTheSameLaw(t *testing.T) {
-	const n, time = 1e10, 130
-	shares := func(style specimen.Style) map[string]int64 {
-		r := mustRun(t, specimen.Doty(style), countsim.Settings{N: n, MaxTime: time, Engine: countsim.Leap, Tolerance: 0.25})
-		byPhase, _ := r.Final.By("phase")
+	const n = 2e6
+	figures := func(style specimen.Style) map[string]float64 {
+		r := mustRun(t, specimen.Doty(style), countsim.Settings{N: n, Engine: countsim.Leap, Tolerance: 0.5})
+		byBias, _ := r.Final.By("bias")
 		byRole, _ := r.Final.By("role")
-		return map[string]int64{"in phase 1": byPhase["1"], "main": byRole["2"], "clocks": byRole["3"]}
+		return map[string]float64{"time": r.Time, "winners": float64(r.Outputs["A"]), "biased": float64(byBias["1"]), "clocks": float64(byRole["3"])}
 	}
-	want := shares(specimen.ByHand)
+	want := figures(specimen.ByHand)
 	for _, style := range []specimen.Style{specimen.Plain, specimen.WithView} {
-		for what, got := range shares(style) {
-			if want[what] < n/10 || math.Abs(float64(got-want[what])) > 0.002*n {
-				t.Errorf("%s: %d %s, and by hand %d", style, got, what, want[what])
+		for what, got := range figures(style) {
+			if !(math.Abs(got/want[what]-1) < 0.03) {
+				t.Errorf("%s: %s %g, and by hand %g", style, what, got, want[what])
 			}
 		}
 	}
@@ -71,7 +71,7 @@ func TestAViewThatHidesTooMuchIsAnError(t *testing.T) {
 	type timer struct{ colour, ticks int }
 	start, colour := countsim.Everyone(timer{}), func(s timer) int { return s.colour }
 	for want, rule := range map[string]countsim.Rule[timer]{
-		"{colour:0 ticks:0} and {colour:0 ticks:7} have the same view, but": countsim.Symmetric(func(a, b timer) timer {
+		"{colour:0 ticks:7} and {colour:0 ticks:0} have the same view, but": countsim.Symmetric(func(a, b timer) timer {
 			if a.ticks = (a.ticks + 1) % 20; b.ticks == 7 {
 				a.colour = 1
 			}

@@ -107,6 +107,7 @@ func (b *bench) runRow(ctx context.Context, r row) (outcome, error) {
 	o := outcome{census: ours.measurement}
 	if r.baseline != (job{}) {
 		if a := b.median(ctx, "census", b.census, r.baseline, 1); a.err == nil {
+			b.printAnswer("the baseline", a)
 			o.baseline = &a.measurement
 		}
 	}

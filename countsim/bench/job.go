@@ -15,12 +15,13 @@ import (
 
 	"github.com/census/census/countsim"
 	"github.com/census/census/countsim/internal/specimen"
+	"github.com/census/census/countsim/rules"
 	"github.com/census/census/protocols"
 )
 
 // job is what one process is asked to time.
 type job struct {
-	// Protocol is a name from the catalogue, and A, if not 0, its parameter a.
+	// Protocol is rule text or a name from the catalogue, and A, if not 0, its parameter a.
 	Protocol string
 	A        int64
 	// K, if not 0, is its parameter k, and Graph what it runs on.
@@ -75,6 +76,9 @@ func (m measurement) speedOver(other measurement) float64 {
 func (j job) protocol() (countsim.Protocol, error) {
 	if j.Modulus > 0 {
 		return specimen.Counter(j.Modulus, j.Occupied, j.View), nil
+	}
+	if strings.Contains(j.Protocol, "->") {
+		return rules.Parse("network", j.Protocol)
 	}
 	if j.Style != "" {
 		return specimen.Written[j.Protocol](j.Style), nil

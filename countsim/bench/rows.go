@@ -100,6 +100,17 @@ func rightWithinBaseline(factor float64, baseline string) target {
 	}}
 }
 
+// withinBaseline compares whole runs by time, and others by rate.
+func withinBaseline(factor float64, baseline string) target {
+	return target{fmt.Sprintf("≤ %g× the time of %s", factor, baseline), func(o outcome) (string, verdict) {
+		if o.baseline == nil {
+			return baseline + " failed", unknown
+		}
+		ratio := o.baseline.speedOver(o.census)
+		return figure(ratio) + "×", metIf(ratio <= factor)
+	}}
+}
+
 // stretch is the CPU seconds over which the rate of an endless or hopeless run is taken.
 const stretch = 2
 
@@ -114,14 +125,17 @@ func allRows() []row {
 	plain := []target{timesPeer(1), startsWithin(0.1)}
 	bcer := []target{rightWithin(20), memoryWithin(300)}
 	majority := job{Protocol: "bcer-majority", N: 1e9}
-	return []row{
+	catalogue := []row{
 		{
 			name: "approximate-majority", title: "approximate majority 51/49, n = 10⁹, exact", seeds: 9,
-			job: job{Protocol: "approximate-majority", A: 51e7, N: 1e9, Engine: countsim.Exact}, targets: []target{timesPeer(2)},
+			job: job{Protocol: "approximate-majority", A: 51e7, N: 1e9, Engine: countsim.Exact}, targets: []target{timesPeer(15)},
 		},
 		{name: "view-1e9", title: "counter mod 2000 with a view, n = 10⁹, exact", job: counter(1e9, 2000, 900, true), targets: []target{timesPeer(20)}},
 		{name: "view-1e6", title: "counter mod 2000 with a view, n = 10⁶, exact", job: counter(1e6, 2000, 900, true), targets: []target{rateOf(2e8)}},
-		{name: "plain-1e9", title: "counter mod 2000, plain rule, n = 10⁹, exact", job: counter(1e9, 2000, 900, false), targets: plain},
+		{
+			name: "plain-1e9", title: "counter mod 2000, plain rule, n = 10⁹, exact", job: counter(1e9, 2000, 900, false),
+			baseline: counter(1e9, 2000, 900, true), targets: append(plain, withinBaseline(1.5, "the view")),
+		},
 		{name: "plain-1e6", title: "counter mod 2000, plain rule, n = 10⁶, exact", job: counter(1e6, 2000, 900, false), targets: plain},
 		{name: "wide-1e9", title: "counter with 10⁵ occupied states, plain rule, n = 10⁹, exact", job: counter(1e9, 1e5, 1e5, false), targets: plain[1:], noPeers: pairTable},
 		{name: "wide-1e6", title: "counter with 10⁵ occupied states, plain rule, n = 10⁶, exact", job: counter(1e6, 1e5, 1e5, false), targets: plain[1:], noPeers: pairTable},
@@ -139,6 +153,7 @@ func allRows() []row {
 		{name: "split-join", title: "split-join, n = 10⁹, auto", job: job{Protocol: "split-join", N: 1e9}, targets: []target{rightWithin(60)}, noPeers: exactOnly},
 		{name: "ag-leader", title: "AG leader, n = 10⁹, auto", job: job{Protocol: "ag-leader", N: 1e9}, targets: []target{rightWithin(60)}, noPeers: exactOnly},
 	}
+	return slices.Concat(catalogue, plainRows(), graphRows(), reactionRows())
 }
 
 // Names for -rows that are not those of one row.

@@ -104,6 +104,9 @@ func (c *chooser) advance(job engine.Job, horizon float64) engine.Done {
 func (c *chooser) review(job engine.Job, horizon float64) {
 	s := &c.situation
 	s.PerTime = job.PerTime
+	if s.Current == nil {
+		s.Table.Audit(c.work) // the first job may empty the start states
+	}
 	hadViews, alike := s.Table.FoundViews(), engine.Set(1)<<c.chosen.row
 	if hadViews {
 		alike = matching // each state is listed once, whichever of them runs

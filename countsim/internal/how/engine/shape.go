@@ -48,9 +48,13 @@ func (s *Surveyor) Survey(p *spec.Population, random *sample.Source) Shape {
 		return shape
 	}
 	t.SeekBetterWitness()
+	if t.Wild {
+		shape.Activity = 1
+		return shape
+	}
 	if shape.States*shape.States > samples {
 		s.urn.Fill(s.counts)
-		for range samples {
+		for sampled := 0; sampled < samples && !t.Wild; sampled++ {
 			pair := s.urn.Take(random, 2)
 			i, j := pair[0], pair[1]
 			s.counts[i]++

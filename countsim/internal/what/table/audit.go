@@ -24,12 +24,15 @@ const (
 	claimShare = 0.05
 	// firstClaims are the pairs on which a view is tested however short the run.
 	firstClaims = 200_000
+	// wildEndings are compared of a rule that has too many to list.
+	wildEndings = 8
 )
 
 type audit struct {
 	random sample.Source
 	// Calls of the rule, and tests of a view, that have been spent of the allowances.
 	first, calls, claims float64
+	wild                 bool // it met too many outcomes, though the run may not
 	occupied             []int32
 	urn                  sample.Urn
 	counts               []int64
@@ -183,9 +186,12 @@ func (s *States[S]) requireRepeatable(a, b S, repeats int) (calls float64) {
 	if s.layout.points {
 		before = [2]uint64{digestOf(a), digestOf(b)}
 	}
-	differs := false
+	differs, most := false, allEndings
+	if s.Table.Wild || s.Table.audit.wild {
+		most = wildEndings
+	}
 	ignoringPanics(func() {
-		first = s.endings(a, b, first)
+		first = s.endings(a, b, most, first)
 		for i := 0; i < repeats && !differs && len(first) > 0; i += len(first) {
 			if s.thrown == nil { // most rules are, and this loop is three times as fast
 				if x, y := s.whole(a, b); x == first[0].a && y == first[0].b {
@@ -195,7 +201,7 @@ func (s *States[S]) requireRepeatable(a, b S, repeats int) (calls float64) {
 				}
 				continue
 			}
-			again = s.endings(a, b, again)
+			again = s.endings(a, b, most, again)
 			differs = !slices.EqualFunc(first, again, s.sameEnding)
 		}
 	})
@@ -210,6 +216,7 @@ func (s *States[S]) requireRepeatable(a, b S, repeats int) (calls float64) {
 			Name(a), Name(b), describe(first), describe(again), typeName(reflect.TypeFor[S]()))
 	}
 	if len(first) == 0 {
+		s.Table.audit.wild = s.dice.tooMany
 		return MaxOutcomes
 	}
 	return float64(max(repeats, len(first)))

@@ -10,13 +10,15 @@ type ending[S comparable] struct {
 	chance float64
 }
 
+const allEndings = -1
+
 // endings lists, in out, how a meeting ends for each sequence of answers of the dice.
-// It lists none if there are too many.
-func (s *States[S]) endings(a, b S, out []ending[S]) []ending[S] {
+// It stops after the most that are wanted, and lists none if there are too many.
+func (s *States[S]) endings(a, b S, most int, out []ending[S]) []ending[S] {
 	out = out[:0]
 	for s.dice.begin(); ; {
 		x, y := s.whole(a, b)
-		if out = append(out, ending[S]{x, y, s.dice.chance}); !s.dice.next() {
+		if out = append(out, ending[S]{x, y, s.dice.chance}); len(out) == most || !s.dice.next() {
 			break
 		}
 	}
@@ -38,7 +40,7 @@ func (s *States[S]) gives(a, b, x, y *S) bool {
 
 // moves appends the distinct states that a and b may end in.
 func (s *States[S]) moves(a, b int32, out []Outcome) []Outcome {
-	s.ended = s.endings(s.values[a], s.values[b], s.ended)
+	s.ended = s.endings(s.values[a], s.values[b], allEndings, s.ended)
 	s.Table.charge(callWork * len(s.ended))
 	for i := range s.ended {
 		e := &s.ended[i]
@@ -69,13 +71,14 @@ func (s *States[S]) changes(a, b int32) bool {
 }
 
 func (s *States[S]) valuesChange(a, b S) bool {
-	s.ended = s.endings(a, b, s.ended)
-	for i := range s.ended {
-		if e := &s.ended[i]; (e.a != a || e.b != b) && (e.a != b || e.b != a) {
+	for s.dice.begin(); ; {
+		if x, y := s.whole(a, b); (x != a || y != b) && (x != b || y != a) {
 			return true
 		}
+		if !s.dice.next() {
+			return s.dice.tooMany
+		}
 	}
-	return len(s.ended) == 0
 }
 
 // meetRow fills in the cells of a plain rule without dice that the cache has no room for.

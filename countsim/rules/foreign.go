@@ -44,7 +44,7 @@ var notations = []notation{
 	{
 		name:    "Antimony",
 		marker:  regexp.MustCompile(`^model \*?\w+|^(?:species|compartment|const|var) \$?\w`),
-		shape:   regexp.MustCompile(`^\w+ ?:[^;]*[-=]>|[-=]>[^;]*; ?[^;=>]*[\w)] ?;?$`),
+		shape:   regexp.MustCompile(`^\w+ ?:[^;]*[-=]>|[-=]>[^;]*; ?(?:\w+|[^;=>]*[*/(][^;=>]*) ?;?$`),
 		respell: respellAntimony,
 	},
 }

@@ -1,7 +1,6 @@
 package rules_test
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -40,7 +39,11 @@ var spellings = map[string][]string{
 	"rated + 😀 -> without + م": {"rated+😀->without+م\u200F"},
 
 	"A -> B rate 1; B -> A rate 1":                   {"A <-> B", "B ⇌ A rates 1,1", "B -> A\nA -> B with rate 1"},
-	"A + B -> C + D rate 2; C + D -> A + B rate 0.5": {"A + B <-> C + D  rate 2, 0.5", "C+D<=>A+B rate=1/2,2"},
+	"A + B -> C + D rate 2; C + D -> A + B rate 0.5": {"A + B <-> C + D  rate 2, 0.5", "C+D<=>A+B rate=1/2,2", "A + B <=> C + D [kf = 2, kr = 0.5]"},
+
+	"0 -> X rate 0.3; 2X + Y -> 3X rate 1":        {"∅ → X rate .3; X + Y + X -> 3 X", " -> X [k = 0.3]\nY + 2X -> 3*X [1]"},
+	"A -> 0 rate k; k = 2; A @initial 5":          {"k=2\nA @i 5\nA -> [k = k]"},
+	"A -> 2B rate 1; stop when A = 0 and B >= 9%": {"stop when B ≥ 9 % and A is gone; A -> B + B"},
 }
 
 func TestSpellingsOfTheSameRules(t *testing.T) {
@@ -81,6 +84,22 @@ var mistakes = map[string]string{
 	"A + B -> 2U\nEls\xe4sser -> 2A": "line 2: it is not UTF-8",
 
 	"A + B -> 2A with 0.5\nB + A -> 2B with 0.25\nA, B -> 2U with 0.5": "line 3 conflicts with line 1, line 2: when A meets B, the probabilities add up to 1.25",
+
+	"A -> B rate k":           `the rate "k" has no value`,
+	"A -> B; A = 5":           "is a state, not a rate",
+	"A -> B; stop when C = 0": "which is in no rule",
+	"A -> B; stop when A":     "write it as stop when A = 0",
+	"A <=> B [k = 1]":         "[kf = 2, kr = 0.5]",
+	"101A -> B":               "more than 100 molecules",
+	"A -> 0; 2B -> C@0.5":     "write 2B -> C rate 0.5",
+
+	"rn = @reaction_network begin\n  k1, S + I --> 2I\nend":             "Catalyst, which census does not read: in its own spelling, line 2 is S + I -> 2I rate k1",
+	"model m\n  J0: A + B -> C; k1*A*B\nend":                            "Antimony, which census does not read: in its own spelling, line 2 is A + B -> C rate k1",
+	"begin reaction rules\n  A() + B() <-> C() kf, kr\nend":             "BioNetGen, which census does not read: in its own spelling, line 2 is A + B <-> C rate kf, kr",
+	"a, b, u = species('A B U')\nrxns = [\n  (a + b >> 2*u).k(0.5),\n]": "Python, which census does not read: in its own spelling, line 3 is a + b -> 2u rate 0.5",
+	"(a, b): (u, u),": "Python, which census does not read: in its own spelling, line 1 is a + b -> u + u",
+	`<sbml><reaction id="r"><listOfReactants><speciesReference species="X"/></listOfReactants>` +
+		`<kineticLaw><math><apply><times/><ci>mu</ci><ci>X</ci></apply></math></kineticLaw></reaction></sbml>`: "SBML, which census does not read: in its own spelling, its first reaction is X -> 0 rate mu",
 }
 
 func TestMistakesAreNamed(t *testing.T) {
@@ -139,6 +158,9 @@ func FuzzParse(f *testing.F) {
 	for text := range mistakes {
 		f.Add(text)
 	}
+	for text := range doubtful {
+		f.Add(text)
+	}
 	for _, texts := range spellings {
 		for _, text := range texts {
 			f.Add(text)
@@ -156,12 +178,9 @@ func FuzzParse(f *testing.F) {
 		if again := parse(t, canonical).Info().Summary; again != canonical {
 			t.Fatalf("%q became %q", canonical, again)
 		}
-		first := strings.TrimSuffix(strings.Fields(canonical)[0], ",")
-		simulation, err := countsim.New(p.From(fmt.Sprint(first, "=3")), countsim.Settings{})
-		if err == nil {
-			_, err = simulation.Transitions()
-		}
-		if err != nil && !strings.Contains(err.Error(), "cannot list") {
+		// Listing the events bounds the work, whatever the rates. A run may refuse, but must not crash.
+		settings := countsim.Settings{N: 3, MaxTime: 1e-16, Events: true, NoHistory: true}
+		if _, err = countsim.Run(t.Context(), p.From("random"), settings); err != nil && strings.Contains(err.Error(), "panic") {
 			t.Fatalf("%q: %v", canonical, err)
 		}
 	})

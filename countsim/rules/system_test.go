@@ -68,6 +68,7 @@ func TestIsomersAreBinomial(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	population.Dynamics = nil // leaves the network as meetings, which is how a graph runs it
 	c, err := chain.Explore(t.Context(), population, "", 100)
 	if err != nil {
 		t.Fatal(err)

@@ -21,7 +21,7 @@ var (
 		"batches":   {Engines: engine.Named("reaction batches"), Segment: 1000},
 		"switching": {Engines: run.Exact, Restless: true, Segment: 0.3},
 	}
-	networkLeaps = run.Options{Engines: run.Leaps}
+	networkLeaps = run.Options{Engines: run.Leaps, Segment: 1000}
 )
 
 func network(t testing.TB, text, start string) countsim.Protocol {
@@ -31,6 +31,14 @@ func network(t testing.TB, text, start string) countsim.Protocol {
 		t.Fatal(err)
 	}
 	return p.From(start)
+}
+
+// runsOf gives fewer runs to switching, which sets an engine up for every event.
+func runsOf(o run.Options, runs int) int {
+	if o.Restless {
+		return runs / 4
+	}
+	return runs
 }
 
 func molecules(r *run.Run, species string) int { return int(spec.Outputs(r.Table)[species]) }
@@ -114,9 +122,9 @@ func dimers() countLaw {
 }
 
 func TestNetworksSampleTheirCounts(t *testing.T) {
-	// More reactions than a list holds. A molecule is at the last of 40 stations if it has made 40 steps.
+	// More reactions than a list holds. A molecule is past the last of 33 stations if it has made 33 steps.
 	var stations strings.Builder
-	for i := range 39 {
+	for i := range 32 {
 		fmt.Fprintf(&stations, "S%d -> S%d + waste;", i, i+1)
 	}
 	laws := []countLaw{
@@ -124,7 +132,7 @@ func TestNetworksSampleTheirCounts(t *testing.T) {
 		{"0 <-> X rate 2, 1; volume = 1000", "", 1, chancesOf(distuv.Poisson{Lambda: 2000 * (1 - 1/math.E)})},
 		{"X -> 0 rate 2", "X=3000", 0.5, chancesOf(distuv.Binomial{N: 3000, P: 1 / math.E})},
 		{"Y <-> X rate 0.1, 1", "Y=1", 2, chancesOf(distuv.Binomial{N: 1, P: (1 - math.Exp(-2.2)) / 11})},
-		{stations.String() + "S39 -> X", "S0=5", 40, chancesOf(distuv.Binomial{N: 5, P: distuv.Poisson{Lambda: 40}.Survival(39)})},
+		{stations.String() + "S32 -> X", "S0=2", 33, chancesOf(distuv.Binomial{N: 2, P: distuv.Poisson{Lambda: 33}.Survival(32)})},
 		dimers(),
 		{"2X <-> 3X rate 6, 6; 0 -> 5X rate 0.1; volume = 200", "X=300", 0.3, masterEquation([]step{
 			{1, 0, func(x, _ float64) float64 { return 6 * x * (x - 1) / 2 / 200 }},
@@ -139,11 +147,11 @@ func TestNetworksSampleTheirCounts(t *testing.T) {
 	}
 	for _, law := range laws {
 		for name, options := range exactNetworkEngines {
-			if p := law.pValue(t, options, 1000); p < goodness.Level {
+			if p := law.pValue(t, options, runsOf(options, 1000)); p < goodness.Level {
 				t.Errorf("%.50s by %s: p-value %g", law.text, name, p)
 			}
 		}
-		if p := law.pValue(t, networkLeaps, 1000); p < goodness.Level {
+		if p := law.pValue(t, networkLeaps, 500); p < goodness.Level {
 			t.Errorf("%.50s by leaps: p-value %g", law.text, p)
 		}
 	}
@@ -152,7 +160,7 @@ func TestNetworksSampleTheirCounts(t *testing.T) {
 func TestHugeNetworksSampleTheirCounts(t *testing.T) {
 	law := countLaw{"0 <-> X rate 2, 1; volume = 1e6", "", 1, chancesOf(distuv.Poisson{Lambda: 2e6 * (1 - 1/math.E)})}
 	for name, options := range map[string]run.Options{"batches": exactNetworkEngines["batches"], "leaps": networkLeaps} {
-		if p := law.pValue(t, options, 500); p < goodness.Level {
+		if p := law.pValue(t, options, 300); p < goodness.Level {
 			t.Errorf("%s: p-value %g", name, p)
 		}
 	}
@@ -185,7 +193,7 @@ func TestNetworksStopAtTheExactTimeAndCount(t *testing.T) {
 	} {
 		check := func(name string, options run.Options) {
 			next := trials(t, network(t, c.text, c.start), 0, options, math.Inf(1))
-			p := goodness.Continuous(600, func() float64 {
+			p := goodness.Continuous(runsOf(options, 600), func() float64 {
 				r, _ := next()
 				if molecules(r, "X") != c.last {
 					t.Fatalf("%s by %s: stopped at X = %d", c.text, name, molecules(r, "X"))

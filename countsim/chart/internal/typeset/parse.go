@@ -33,8 +33,8 @@ const (
 	fenced
 )
 
-// mostDepth bounds how deeply a formula nests.
-const mostDepth = 24
+// Bounds on how deeply a formula nests, and on its characters.
+const mostDepth, mostLength = 24, 1000
 
 // A parser also writes what it has read as TeX. It writes only commands that it
 // knows, so no label can bring others into a document.
@@ -61,6 +61,9 @@ func parse(source string) (atoms []atom, tex *texWriter, err error) {
 			err = failed.error
 		}
 	}()
+	if len(p.rest) > mostLength {
+		fail("it has more than %d characters", mostLength)
+	}
 	atoms = p.list("")
 	return atoms, &p.tex, nil
 }

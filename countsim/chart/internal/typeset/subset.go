@@ -30,14 +30,18 @@ type Span struct {
 // Spans notes a run's glyphs, and cuts it where the font changes.
 func (s *Subsets) Spans(run Run) []Span {
 	var spans []Span
+	var codes [][]rune
 	at := run.At
 	for _, char := range run.Text {
 		font, code := s.place(char)
 		if len(spans) == 0 || spans[len(spans)-1].Font != font {
-			spans = append(spans, Span{Run{At: at, Size: run.Size}, font})
+			spans, codes = append(spans, Span{Run{At: at, Size: run.Size}, font}), append(codes, nil)
 		}
-		spans[len(spans)-1].Text += string(code)
+		codes[len(codes)-1] = append(codes[len(codes)-1], code)
 		at.X += glyphOf(char).advance * run.Size
+	}
+	for i := range spans {
+		spans[i].Text = string(codes[i])
 	}
 	return spans
 }

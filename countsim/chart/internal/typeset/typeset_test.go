@@ -31,7 +31,7 @@ func TestFormulasAreRead(t *testing.T) {
 func TestMistakesAreNamed(t *testing.T) {
 	for label, want := range map[string]string{
 		`$\input{x}$`: `unknown command \input`, `$\frac{1}$`: `\frac lacks`, `$x^2^3$`: "second ^", `${x$`: "} is missing", `$x}$`: "no {",
-		`$\left x$`: "needs a bracket", "$" + strings.Repeat("{", 99) + "$": "nests",
+		`$\left x$`: "needs a bracket", "$" + strings.Repeat("{", 99) + "$": "nests", "$" + strings.Repeat("x²", 600) + "$": "1000 characters",
 	} {
 		if err := Check(label); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want one that says %q", label, err, want)

@@ -71,7 +71,7 @@ func readHistory(run *countsim.Result, options RunOptions) (history, error) {
 		return history{}, fmt.Errorf("no snapshot lies in that stretch of time: the run has %d, up to time %s",
 			len(whole.Times), scene.Number(run.Time*factor))
 	}
-	h.CoarseFrom = swingsFrom(whole) * factor
+	h.CoarseFrom = whole.CoarseFrom * factor
 	for _, t := range whole.Times[first:end] {
 		h.Times = append(h.Times, t*factor)
 	}
@@ -84,32 +84,6 @@ func readHistory(run *countsim.Result, options RunOptions) (history, error) {
 		}
 	}
 	return h, nil
-}
-
-// swingsFrom moves a trajectory's CoarseFrom back to where the swings began, since it takes many of them to notice.
-func swingsFrom(t countsim.Trajectory) float64 {
-	from := t.CoarseFrom
-	for _, s := range t.Series {
-		if from == 0 {
-			break
-		}
-		height := (slices.Max(s.Counts) - slices.Min(s.Counts)) / 5
-		// extreme is where the present rise or fall has got to, and way is 1 or −1 once that is known.
-		var turns []int
-		extreme, way := 0, int64(0)
-		for i := 1; i < len(t.Times) && t.Times[i] <= t.CoarseFrom; i++ {
-			switch moved := s.Counts[i] - s.Counts[extreme]; {
-			case moved*way > 0:
-				extreme = i
-			case max(moved, -moved) > height:
-				turns, extreme, way = append(turns, extreme), i, int64(cmp.Compare(moved, 0))
-			}
-		}
-		if len(turns) >= 3 {
-			from = min(from, max(t.Times[turns[0]], t.Times[1]/2))
-		}
-	}
-	return from
 }
 
 // figure returns one of counts against time, with no series yet.

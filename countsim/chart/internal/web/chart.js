@@ -96,7 +96,8 @@ function drawPanel(echarts, d, p, cell, theme, retitle) {
   let grid = { left: 60, right: 30, top: 26, bottom: 50 };
   chart.setOption({
     ...p.option, grid, title: undefined, xAxis: hidden(p.option.xAxis), yAxis: hidden(p.option.yAxis), series: series(), tooltip: tooltip(d, p, theme),
-    toolbox: { right: 24, top: 0, itemSize: 13, iconStyle: { borderColor: theme.tone("#666666") }, feature: { dataZoom: { filterMode: "none" } } },
+    // A panel has no room for the icons beside its title, but dragging needs the toolbox.
+    toolbox: { right: 24, top: d.panels.length > 1 ? -99 : 0, itemSize: 13, iconStyle: { borderColor: theme.tone("#666666") }, feature: { dataZoom: { filterMode: "none" } } },
     dataZoom: [limit("xAxisIndex", p.option.xAxis), limit("yAxisIndex", p.option.yAxis)],
   });
   const frameIt = () => {

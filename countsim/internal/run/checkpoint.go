@@ -46,6 +46,7 @@ func (r *Run) restartIfDue(ctx context.Context) {
 	r.restarted = restartPoint{c.work, r.Table.Work}
 	c.reset()
 	c.surveyor = engine.Surveyor{}
+	c.situation.Tracks.ByIndex = nil // they go by the numbers of views, which change
 	o.OnRestart()
 }
 

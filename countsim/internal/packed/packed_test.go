@@ -69,3 +69,18 @@ func TestReferencesAreLeftAlone(t *testing.T) {
 		t.Errorf("the reference is %q", path)
 	}
 }
+
+// FuzzRead checks that whatever can be read is written again as bytes that mean the same.
+func FuzzRead(f *testing.F) {
+	f.Add(packed.Append(nil, &full))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var first, second every
+		if _, err := packed.Read(data, &first); err != nil || len(first.empty) > 1000 {
+			return
+		}
+		written := packed.Append(nil, &first)
+		if rest, err := packed.Read(written, &second); err != nil || len(rest) > 0 || string(packed.Append(nil, &second)) != string(written) {
+			t.Errorf("%+v came back as %+v: %v", first, second, err)
+		}
+	})
+}

@@ -69,10 +69,9 @@ func (s *Source) smallestCell(total, few, many float64) int64 {
 	mean := float64(few * share)
 	if mean >= searchBelow {
 		mode := math.Floor((few + 1) * (many + 1) / (total + 2))
-		law := peak{
-			a: mode, d: total - few - many + mode, b: few - mode, c: many - mode, odds: 1,
-			mean: mean, variance: mean * (1 - share) * ((total - few) / (total - 1)),
-		}
+		var law peak // filled in place, as in setBinomial
+		law.a, law.d, law.b, law.c = mode, total-few-many+mode, few-mode, many-mode
+		law.odds, law.mean, law.variance = 1, mean, mean*(1-share)*((total-few)/(total-1))
 		return law.draw(s)
 	}
 	u := s.Float64()

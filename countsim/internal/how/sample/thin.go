@@ -49,7 +49,7 @@ type thinning struct {
 	// The searches that are put off: where their entries are, their trials, and their uniform numbers.
 	// The vector code lists whole registers, and pads the list to a multiple of three.
 	at              [thinChunk + 2*width]int32
-	trials, uniform [thinChunk + 2*width]float64
+	trials, uniform [thinChunk + 2*width]float64 //nolint:unused // the assembly uses them
 	words           [thinChunk]uint64
 	none            [thinChunk]float64
 }

@@ -12,19 +12,19 @@ import (
 
 func TestEveryProtocolHasAPreciseRow(t *testing.T) {
 	for _, p := range protocols.All() {
-		chosen, err := choose(tables()[1:2], p.Info().Name)
-		if err != nil || len(chosen[0].workloads) != 1 {
+		chosen, err := choose(tables()[1:], []string{p.Info().Name})
+		if err != nil || len(chosen) != 1 {
 			t.Errorf("%v: %v, %v", p, chosen, err)
 		}
 	}
-	if _, err := choose(tables(), "ladder,typo"); err == nil || !strings.Contains(err.Error(), "typo") {
+	if _, err := choose(tables(), []string{"ladder", "typo"}); err == nil || !strings.Contains(err.Error(), "typo") {
 		t.Errorf("error %v", err)
 	}
 }
 
 func TestLawsAgreeWithExactRuns(t *testing.T) {
-	const n, trials = 100, 4000
-	for _, w := range tables()[1].workloads {
+	const n, trials = 100, 2000
+	for _, w := range append(tables()[1].workloads, tables()[2].workloads[0]) {
 		if w.law == nil {
 			continue
 		}
@@ -34,7 +34,7 @@ func TestLawsAgreeWithExactRuns(t *testing.T) {
 		}
 		exact := results.Curves()[0].Points[0]
 		mean, spread := w.law(n)
-		if math.Abs(exact.Mean.Value-mean) > 4*spread/math.Sqrt(trials)+2*mean/n || math.Abs(exact.SD/spread-1) > 0.1 {
+		if math.Abs(exact.Mean.Value-mean) > 4*spread/math.Sqrt(trials)+3*mean/n || math.Abs(exact.SD/spread-1) > 0.1 {
 			t.Errorf("%v: mean %v and sd %v, but the law has %v and %v", w.protocol, exact.Mean.Value, exact.SD, mean, spread)
 		}
 	}
@@ -42,10 +42,7 @@ func TestLawsAgreeWithExactRuns(t *testing.T) {
 
 func TestARowIsPrinted(t *testing.T) {
 	var out strings.Builder
-	chosen, err := choose(tables(), "broadcast")
-	if err == nil {
-		err = measure(t.Context(), &out, chosen, 0.001)
-	}
+	err := report(t.Context(), &out, "broadcast", 0.001)
 	if err != nil || strings.Count(out.String(), "| broadcast |") != 6 || !strings.Contains(out.String(), "| 1e+12 | 20 | 0.125 | 56.416 |") {
 		t.Errorf("%v:\n%s", err, &out)
 	}

@@ -70,7 +70,7 @@ func errorCells(differences []sweep.Difference, tolerance float64) string {
 			mean = fmt.Sprintf("%.5g | %+.2f ± %.2f", d.Exact, value, margin)
 		case d.Quantity == "sd":
 			spread = fmt.Sprintf("%+.0f ± %.0f", value, margin)
-		default:
+		case d.Exact >= 0.01 && d.Exact < 1 || math.Abs(d.Leap-d.Exact) >= 0.01:
 			outcomes = append(outcomes, fmt.Sprintf("%s %.3g → %.3g", strings.TrimPrefix(d.Quantity, "output "), 100*d.Exact, 100*d.Leap))
 		}
 	}

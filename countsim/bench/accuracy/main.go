@@ -1,12 +1,13 @@
-// Accuracy measures the error of the leaps against exact runs for every
-// catalogue protocol, and prints the Markdown tables of docs/engines.md.
+// Accuracy measures the error of the leaps against exact runs, closed
+// forms and the mean field, and prints the Markdown tables of docs/engines.md.
 //
 //	go run ./countsim/bench/accuracy                  about an hour of two cores
-//	go run ./countsim/bench/accuracy -only ladder     one table
+//	go run ./countsim/bench/accuracy -only others     one table
 //	go run ./countsim/bench/accuracy -only voter,dv -effort 10
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -19,13 +20,10 @@ import (
 
 func main() {
 	effort := flag.Float64("effort", 1, "multiplies the numbers of trials")
-	only := flag.String("only", "", "the protocols, or the tables (ladder, precise, largest), with commas between")
+	only := flag.String("only", "", "the protocols, or the tables (ladder, catalogue, others, cycles, field), with commas between")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	chosen, err := choose(tables(), *only)
-	if err == nil {
-		err = measure(ctx, os.Stdout, chosen, *effort)
-	}
+	err := report(ctx, os.Stdout, *only, *effort)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "accuracy:", err)
@@ -33,12 +31,25 @@ func main() {
 	}
 }
 
-// choose keeps the workloads whose table or protocol is in a list, or all if it is empty.
-func choose(all []table, list string) (chosen []table, err error) {
-	if list == "" {
-		return all, nil
+// report prints the tables and protocols in a list, or all if it is empty.
+func report(ctx context.Context, out io.Writer, list string, effort float64) error {
+	names := strings.Split(cmp.Or(list, "ladder,catalogue,others,cycles,field"), ",")
+	chosen, err := choose(tables(), names)
+	if err == nil {
+		err = measure(ctx, out, chosen, effort)
 	}
-	names, known := strings.Split(list, ","), map[string]bool{}
+	if err == nil && slices.Contains(names, "cycles") {
+		err = printCycles(ctx, out)
+	}
+	if err == nil && slices.Contains(names, "field") {
+		err = printCourses(ctx, out)
+	}
+	return err
+}
+
+// choose keeps the workloads whose table or protocol is named.
+func choose(all []table, names []string) (chosen []table, err error) {
+	known := map[string]bool{"cycles": true, "field": true}
 	for _, t := range all {
 		known[t.name] = true
 		t.workloads = slices.DeleteFunc(t.workloads, func(w workload) bool {
@@ -52,7 +63,7 @@ func choose(all []table, list string) (chosen []table, err error) {
 	}
 	for _, name := range names {
 		if !known[name] {
-			return nil, fmt.Errorf("%q is neither a table nor a catalogue protocol", name)
+			return nil, fmt.Errorf("%q is neither a table nor a protocol", name)
 		}
 	}
 	return chosen, nil

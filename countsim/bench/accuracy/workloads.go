@@ -32,11 +32,10 @@ func narrowMajority(n float64) countsim.Protocol {
 func tables() []table {
 	return []table{
 		{"ladder", "As the tolerance tightens", []float64{1, 0.5, 0.25, run.DefaultTolerance, 0.0625}, []workload{
-			{protocols.Broadcast(), 1e4, 20_000, nil},
-			{narrowMajority(1e4), 1e4, 10_000, nil},
+			{protocols.Broadcast(), 1e9, 10_000, broadcastLaw},
 		}},
 		// Each n is the largest at which some minutes of trials resolve 1%.
-		{"precise", "With enough trials to resolve 1%", []float64{run.DefaultTolerance}, []workload{
+		{"catalogue", "The catalogue", []float64{run.DefaultTolerance}, []workload{
 			{protocols.Broadcast(), 1e12, 20_000, broadcastLaw},
 			{protocols.PairwiseLeader(), 1e12, 50_000, pairwiseLaw},
 			{protocols.Voter(), 1e9, 60_000, voterLaw},
@@ -53,20 +52,17 @@ func tables() []table {
 			{protocols.ParityLeader(), 300, 60_000, nil},
 			{protocols.LotteryLeader(), 1e3, 30_000, nil},
 		}},
-		// The protocols with a law are past what exact reaches already.
-		{"largest", "At the largest n that exact reaches", []float64{run.DefaultTolerance}, []workload{
-			{protocols.BCERMajority(), 1e6, 4, nil},
-			{protocols.BCERLeader(), 1e6, 4, nil},
-			{protocols.BCERLeaderCombined(), 1e5, 6, nil},
-			{narrowMajority(1e12), 1e12, 8, nil},
-			{protocols.MNRS(), 1e7, 12, nil},
-			{protocols.DV(), 1e7, 12, nil},
-			{protocols.AVC(), 1e7, 12, nil},
-			{protocols.SplitJoin(), 1e8, 6, nil},
-			{protocols.AAEMajority(), 1e7, 6, nil},
-			{protocols.AGLeader(), 1e7, 16, nil},
-			{protocols.ParityLeader(), 1e6, 8, nil},
-			{protocols.LotteryLeader(), 1e5, 20, nil},
+		{"others", "Protocols that the leaps were not tuned on", []float64{run.DefaultTolerance}, []workload{
+			{intervalConsensus(), 1e12, 10_000, intervalLaw},
+			{rankingFromOneGap(100), 100, 2000, rankingLaw},
+			{epidemic("I=1%,S=rest"), 1e5, 10_000, nil},
+			{bistable(0.51), 1e5, 6000, nil},
+			{tenOpinions(), 1e4, 4000, nil},
+			{protocols.TokenLeader(), 1e3, 20_000, nil},
+			{balancing(), 1e5, 1000, nil},
+			{protocols.Plurality().With("gamma", 6).From("1=40%,2=30%,3=rest"), 1e4, 500, nil},
+			{protocols.ThreeMajority().From("1=34%,2=33%,3=rest"), 1e5, 1000, nil},
+			{protocols.DotyMajority(), 1e5, 50, nil},
 		}},
 	}
 }

@@ -13,7 +13,7 @@ const (
 	TwoColumns = 7.0
 )
 
-// Auto, as an [Axis]'s Min or Max, lets that end fit the data.
+// Auto is the Min or Max of an [Axis] whose end fits the data.
 const Auto = math.MaxFloat64
 
 // A Figure is a set of series on two axes, or several such panels.

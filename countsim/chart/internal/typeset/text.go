@@ -50,9 +50,10 @@ func formulaAt(text string) (source string, ok bool) {
 		return "", false
 	}
 	for end := 1; end < len(text); end++ {
-		if text[end] == '\\' {
+		switch text[end] {
+		case '\\':
 			end++
-		} else if text[end] == '$' {
+		case '$':
 			source = text[1:end]
 			price := end+1 < len(text) && unicode.IsDigit(rune(text[end+1])) && !strings.ContainsAny(source, `\^_`)
 			return source, source != "" && !price

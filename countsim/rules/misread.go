@@ -66,7 +66,11 @@ func misreadNames(rules []rule) (doubts []doubt) {
 		if len(doubts) > 0 && doubts[len(doubts)-1].line == r.line {
 			continue
 		}
-		for _, find := range []func(rule) (doubt, bool){pythonList, u.loneRate, u.gluedRate, u.nothing} {
+		finders := []func(rule) (doubt, bool){pythonList, u.loneRate, u.gluedRate, u.nothing}
+		if r.rated { // it has its rate, so no name is one
+			finders = []func(rule) (doubt, bool){pythonList, u.nothing}
+		}
+		for _, find := range finders {
 			if d, found := find(r); found {
 				d.line = r.line
 				doubts = append(doubts, d)

@@ -41,6 +41,8 @@ var spellings = map[string][]string{
 	"A -> B rate 1; B -> A rate 1":                   {"A <-> B", "B ⇌ A rates 1,1", "B -> A\nA -> B with rate 1"},
 	"A + B -> C + D rate 2; C + D -> A + B rate 0.5": {"A + B <-> C + D  rate 2, 0.5", "C+D<=>A+B rate=1/2,2", "A + B <=> C + D [kf = 2, kr = 0.5]"},
 
+	"2*0 -> 0.5 rate 1": {"0 + 0 -> 0.5"},
+
 	"0 -> X rate 0.3; 2X + Y -> 3X rate 1":        {"∅ → X rate .3; X + Y + X -> 3 X", " -> X [k = 0.3]\nY + 2X -> 3*X [1]"},
 	"A -> 0 rate k; k = 2; A @initial 5":          {"k=2\nA @i 5\nA -> [k = k]"},
 	"A -> 2B rate 1; stop when A = 0 and B >= 9%": {"stop when B ≥ 9 % and A is gone; A -> B + B"},

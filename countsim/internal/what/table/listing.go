@@ -53,7 +53,7 @@ func (t *Table) FindViews() bool {
 }
 
 // FindingWork returns the work that FindViews takes if it succeeds with so many states.
-func FindingWork(states int) float64 { return listWork * float64(states) * float64(states) }
+func FindingWork(states int) float64 { return float64(listWork * float64(states) * float64(states)) }
 
 // FoundViews reports whether the table runs on views that it found.
 func (t *Table) FoundViews() bool { return t.found != nil }

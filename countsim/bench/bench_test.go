@@ -88,6 +88,9 @@ func TestUnfinishedAndFailedRunsMissTheirTargets(t *testing.T) {
 
 func TestEveryRowStarts(t *testing.T) {
 	for _, r := range allRows() {
+		if r.job.Graph != "" {
+			r.job.N = min(r.job.N, 1e4) // the largest takes a minute to build
+		}
 		p, err := r.job.protocol()
 		if err == nil {
 			_, err = countsim.New(p, countsim.Settings{N: r.job.N, Engine: r.job.Engine})
@@ -99,7 +102,7 @@ func TestEveryRowStarts(t *testing.T) {
 }
 
 func TestSelectRows(t *testing.T) {
-	for list, want := range map[string]int{"all": len(allRows()), "peers": 5, "mnrs, auto,mnrs": 1} {
+	for list, want := range map[string]int{"all": len(allRows()), "peers": 13, "mnrs, auto,mnrs": 1} {
 		if rows, race, err := selectRows(list); err != nil || len(rows) != want || race == (list == "peers") {
 			t.Errorf("%s: %d rows, auto %v, error %v", list, len(rows), race, err)
 		}

@@ -1,9 +1,9 @@
 package rules_test
 
 import (
+	"encoding/json"
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -130,13 +130,16 @@ func TestLimits(t *testing.T) {
 }
 
 func TestSavedFilesRunAsCleanText(t *testing.T) {
-	run := func(p countsim.Protocol) *countsim.Result {
+	run := func(p countsim.Protocol) string {
 		result, err := countsim.Run(t.Context(), p.From("A=60,B=40"), countsim.Settings{Seed: 7, NoHistory: true})
 		if err != nil {
 			t.Fatal(err)
 		}
-		result.Final = countsim.Snapshot{}
-		return result
+		text, err := json.Marshal(result)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(text)
 	}
 	want := run(parse(t, "A + B -> 2A with 0.3\nA + B -> 2B with 0.2\n"))
 	path := filepath.Join(t.TempDir(), "test.txt")
@@ -149,7 +152,7 @@ func TestSavedFilesRunAsCleanText(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := run(p); !reflect.DeepEqual(got, want) {
+		if got := run(p); got != want {
 			t.Errorf("%v: got %v, want %v", e, got, want)
 		}
 	}

@@ -101,7 +101,7 @@ func (c comparison) span(n int64) (low, high int64) {
 	amount := c.amount
 	if c.percent {
 		// 10% of 30 must be 3, whatever the rounding.
-		if amount *= float64(n) / 100; c.operator == "=" || math.Abs(amount-math.Round(amount)) < 1e-14*amount {
+		if amount = float64(amount * (float64(n) / 100)); c.operator == "=" || math.Abs(amount-math.Round(amount)) < 1e-14*amount {
 			amount = math.Round(amount)
 		}
 	}

@@ -23,6 +23,7 @@ var everyEngine = map[string]engine.Set{
 
 // values returns the agents per state of a protocol whose states are integers.
 func values(t *testing.T, p *spec.Population) map[int]int {
+	p.Table.Settle()
 	counts := map[int]int{}
 	for _, state := range p.Table.Occupied(nil) {
 		value, err := strconv.Atoi(p.Table.Name(state))

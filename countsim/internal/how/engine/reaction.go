@@ -28,7 +28,7 @@ func quoteReactionLeap(s *Situation) (Quote, bool) {
 	if !s.Alone && (s.Shape.States > MaxNetwork || s.Shape.Activity >= busy) {
 		return Quote{}, false
 	}
-	setUp := 30 * float64(s.Shape.States) * float64(s.Shape.States)
+	setUp := float64(30 * float64(s.Shape.States) * float64(s.Shape.States))
 	e, running := s.Current.(*pairLeap)
 	if !running {
 		e = newReactionLeap(s).(*pairLeap)

@@ -79,7 +79,7 @@ func (l *leaper) response() (speed float64, turning bool) {
 	l.scratch = [...][]float64{nudge, once, next}
 	for species, count := range l.start {
 		// Any irregular pattern will do. Like noise, it grows with the root of the count.
-		irregular := float64(int32(uint32(species+1)*0x9E3779B9*uint32(species+2))) / (1 << 31)
+		irregular := float64(float64(int32(uint32(species+1)*0x9E3779B9*uint32(species+2))) / (1 << 31))
 		nudge[species] = (irregular + math.Copysign(0.5, irregular)) * math.Sqrt(count)
 	}
 	l.answer(nudge, once)

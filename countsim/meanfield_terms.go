@@ -86,7 +86,8 @@ func networkField(network *reaction.Network) (states []int32, field meanField) {
 func groupField(p *spec.Population, rule *group.Rule) ([]int32, meanField) {
 	defer rule.Explain()
 	var law *group.Law
-	for builder, ok := rule.NewBuilder(p.Table.Occupied(nil)), true; law == nil; {
+	for builder := rule.NewBuilder(p.Table.Occupied(nil)); law == nil; {
+		var ok bool
 		if law, _, ok = builder.Step(); !ok {
 			table.Fail("an agent can see too many different groups to list them")
 		}

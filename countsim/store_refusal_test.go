@@ -123,8 +123,8 @@ func TestAChangedProtocolIsRefused(t *testing.T) {
 	type one struct{ x, y int }
 	type other struct{ y, x int }
 	settings := inFile(t, countsim.Settings{N: 10})
-	mustRun(t, idle(one{}), settings)
-	requireRefused(t, idle(other{}), settings, "other fields")
+	mustRun(t, idle(one{x: 1, y: 1}), settings)
+	requireRefused(t, idle(other{y: 1, x: 1}), settings, "other fields")
 
 	settings = inFile(t, countsim.Settings{N: 100, MaxTime: 1})
 	mustRun(t, ruleText("text", "A + B -> 2A rate 2; A + C -> 2C").From("A=1,B=rest"), settings)
@@ -143,7 +143,7 @@ func TestWhatCannotBeStoredIsRefusedBeforeTheRun(t *testing.T) {
 	type linked struct{ inner struct{ next *int } }
 	settings := inFile(t, countsim.Settings{N: 10})
 	folder := filepath.Dir(settings.File)
-	for want, p := range map[string]countsim.Protocol{"state.inner.next has type *int": idle(linked{}), "state has type interface": idle[any](1)} {
+	for want, p := range map[string]countsim.Protocol{"state.inner.next has type *int": idle(linked{inner: struct{ next *int }{next: nil}}), "state has type interface": idle[any](1)} {
 		_, err := countsim.New(p, settings)
 		if requireError(t, err, want); !errors.Is(err, errors.ErrUnsupported) {
 			t.Errorf("%v is not ErrUnsupported", err)

@@ -54,10 +54,10 @@ func (d *declarations) declare(statement string, line int) error {
 
 func (d *declarations) declareValue(name, text string, line int) (err error) {
 	earlier := d.rates[name].line
-	switch {
-	case name == "n":
+	switch name {
+	case "n":
 		return errors.New("n is not set in the rules: give it when you run them")
-	case name == "volume":
+	case "volume":
 		earlier, d.volume.line = d.volume.line, line
 		if d.volume.value, err = parseNumber(text); err == nil && !(d.volume.value >= minVolume && d.volume.value <= maxVolume) {
 			err = fmt.Errorf("volume %s is not allowed: it must be from %g to %g", quote(text), minVolume, maxVolume)

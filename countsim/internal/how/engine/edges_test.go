@@ -28,7 +28,8 @@ type nodeWorkload struct {
 }
 
 // against returns the p-values of where runs stand after the steps, and of the step at which they end before that.
-func (w nodeWorkload) against(t *testing.T, reference countsim.Protocol, o run.Options, runs int) (where, when float64) {
+func (w nodeWorkload) against(t *testing.T, reference countsim.Protocol, o run.Options) (where, when float64) {
+	const runs = 1500
 	t.Helper()
 	bindSeed := func(p countsim.Protocol) *spec.Population {
 		population, err := spec.Protocol(p).BindSeed(w.n, o.Seed)
@@ -87,7 +88,7 @@ func TestEdgeEnginesSampleTheChain(t *testing.T) {
 	for _, w := range workloads {
 		for name, options := range edgeEngines {
 			t.Run(fmt.Sprint(w.protocol, " ", name), func(t *testing.T) {
-				if where, when := w.against(t, w.protocol, options, 1500); min(where, when) < goodness.Level {
+				if where, when := w.against(t, w.protocol, options); min(where, when) < goodness.Level {
 					t.Errorf("p-value of the configurations %g, of the stopping times %g", where, when)
 				}
 			})
@@ -98,7 +99,7 @@ func TestEdgeEnginesSampleTheChain(t *testing.T) {
 func TestEdgeOracleCatchesTheWrongKindOfStep(t *testing.T) {
 	byEdge := protocols.Voter().On("star")
 	for name, options := range edgeEngines {
-		if where, _ := (nodeWorkload{byEdge.ByAgent(), 5, 8}).against(t, byEdge, options, 1500); where >= goodness.Level {
+		if where, _ := (nodeWorkload{byEdge.ByAgent(), 5, 8}).against(t, byEdge, options); where >= goodness.Level {
 			t.Errorf("%s: steps by agent passed for steps by edge, with p = %g", name, where)
 		}
 	}

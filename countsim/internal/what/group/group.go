@@ -44,9 +44,7 @@ func New[S comparable](states *table.States[S], size int, step func(self S, seen
 		last = seen[0]
 	}
 	r.try = func() int32 {
-		for i := range values { // the user may sort what it is given
-			lent[i] = values[i]
-		}
+		copy(lent, values) // the user may sort what it is given
 		self := states.Value(r.self)
 		// Comparing the answer with a good guess is much cheaper than looking it up.
 		switch next := step(self, lent, &r.dice); next {
@@ -67,9 +65,7 @@ func New[S comparable](states *table.States[S], size int, step func(self S, seen
 		r.seen, r.probe = seen, unused
 		r.dice.Cast(&r.probe)
 		for _, r.self = range selves {
-			for i := range values {
-				lent[i] = values[i]
-			}
+			copy(lent, values)
 			self := states.Value(r.self)
 			if step(self, lent, &r.dice) != states.Value(cmp.Or(next, r.self)) || r.probe != unused {
 				out, r.probe = append(out, r.self), unused

@@ -23,10 +23,10 @@ func quirky(r *rand.Rand, states int, form int) Rule[int] {
 	}
 	return Random(func(a, b int, dice *Dice) (int, int) {
 		sides, quirk := 1+(a+b)%3/2, quirks[[2]int{a, b}]
-		switch {
-		case quirk == 1:
+		switch quirk {
+		case 1:
 			sides++
-		case quirk == 2:
+		case 2:
 			panic("never met")
 		}
 		if sides > 1 && dice.IntN(sides) == 1 { // the second outcome alone shows the quirk

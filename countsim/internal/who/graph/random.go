@@ -83,11 +83,11 @@ func smallWorld(n int, args []string) (Plan, error) {
 		return Plan{}, err
 	}
 	if k%2 != 0 {
-		return Plan{}, errors.New("K must be even: a node has K/2 neighbours on each side")
+		return Plan{}, errors.New("the degree K must be even: a node has K/2 neighbours on each side")
 	}
 	p, err := strconv.ParseFloat(args[1], 64)
 	if err != nil || !(p >= 0 && p <= 1) {
-		return Plan{}, fmt.Errorf("P must be a chance from 0 to 1, not %q", args[1])
+		return Plan{}, fmt.Errorf("the chance P must be from 0 to 1, not %q", args[1])
 	}
 	half := k / 2
 	return Plan{edges: float64(n) * float64(half), columns: n, mayFallApart: p > 0, build: func(random *sample.Source) []Edge {

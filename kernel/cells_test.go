@@ -16,20 +16,6 @@ func startKernel(t testing.TB, env ...string) *kerneltest.Kernel {
 	return kerneltest.Install(t).Start(t, t.TempDir(), env...)
 }
 
-// onBothBackends runs test twice, in parallel. setting chooses the backend in a kernel's environment.
-func onBothBackends(t *testing.T, test func(t *testing.T, setting string)) {
-	t.Parallel()
-	for _, backend := range []string{"plugin", "portable"} {
-		t.Run(backend, func(t *testing.T) {
-			t.Parallel()
-			if backend == "portable" {
-				kerneltest.Install(t).PreparePortable(t)
-			}
-			test(t, "CENSUS_BACKEND="+backend)
-		})
-	}
-}
-
 const portable = "CENSUS_BACKEND=portable"
 
 // TestTranscripts replays testdata/*.txt, each in a kernel of its own. A transcript is a series of cells:
@@ -41,7 +27,7 @@ const portable = "CENSUS_BACKEND=portable"
 //	=! or a part of the error that it ends with
 //
 // A cell whose title starts with [plugin] or [portable] is for that backend alone.
-func TestTranscripts(t *testing.T) { onBothBackends(t, testTranscripts) }
+func TestTranscripts(t *testing.T) { kerneltest.OnBothBackends(t, testTranscripts) }
 
 func testTranscripts(t *testing.T, backend string) {
 	paths, _ := filepath.Glob("testdata/*.txt")

@@ -19,7 +19,7 @@ func interrupt(t *testing.T, k *kerneltest.Kernel, code string) kerneltest.Respo
 	return k.Wait(id)
 }
 
-func TestInterruptKeepsValues(t *testing.T) { onBothBackends(t, testInterruptKeepsValues) }
+func TestInterruptKeepsValues(t *testing.T) { kerneltest.OnBothBackends(t, testInterruptKeepsValues) }
 
 func testInterruptKeepsValues(t *testing.T, backend string) {
 	k := startKernel(t, backend)
@@ -57,7 +57,7 @@ func testInterruptKeepsValues(t *testing.T, backend string) {
 	}
 }
 
-func TestInterruptKeepsAPartialRun(t *testing.T) { onBothBackends(t, testInterruptKeepsAPartialRun) }
+func TestInterruptKeepsAPartialRun(t *testing.T) { kerneltest.OnBothBackends(t, testInterruptKeepsAPartialRun) }
 
 func testInterruptKeepsAPartialRun(t *testing.T, backend string) {
 	k := startKernel(t, backend)
@@ -72,7 +72,7 @@ func testInterruptKeepsAPartialRun(t *testing.T, backend string) {
 	}
 }
 
-func TestWorkerIsReplaced(t *testing.T) { onBothBackends(t, testWorkerIsReplaced) }
+func TestWorkerIsReplaced(t *testing.T) { kerneltest.OnBothBackends(t, testWorkerIsReplaced) }
 
 func testWorkerIsReplaced(t *testing.T, backend string) {
 	k := startKernel(t, backend, "CENSUS_WORKER_MB=300")
@@ -115,7 +115,7 @@ func processesOf(dir string) (found []string) {
 	return found
 }
 
-func TestNothingOutlivesTheKernel(t *testing.T) { onBothBackends(t, testNothingOutlivesTheKernel) }
+func TestNothingOutlivesTheKernel(t *testing.T) { kerneltest.OnBothBackends(t, testNothingOutlivesTheKernel) }
 
 func testNothingOutlivesTheKernel(t *testing.T, backend string) {
 	for name, end := range map[string]func(*kerneltest.Kernel){

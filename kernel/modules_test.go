@@ -65,7 +65,7 @@ func offline(t *testing.T, proxy string) []string {
 	}
 }
 
-func TestOtherModules(t *testing.T) { onBothBackends(t, testOtherModules) }
+func TestOtherModules(t *testing.T) { kerneltest.OnBothBackends(t, testOtherModules) }
 
 func testOtherModules(t *testing.T, backend string) {
 	counter := writeFiles(t, t.TempDir(), map[string]string{

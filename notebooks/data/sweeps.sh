@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes majority.csv and leader.csv, in about half an hour of one core.
+# Makes majority.csv and leader.csv, in about twenty minutes of one core.
 # Run again, it adds only the trials that the files lack.
 set -euo pipefail
 cd "$(dirname "$0")"

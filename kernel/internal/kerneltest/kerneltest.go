@@ -111,3 +111,17 @@ func (in *Installation) Run(t testing.TB, dir, program string, args ...string) s
 	}
 	return string(out)
 }
+
+// OnBothBackends runs test twice, in parallel. setting chooses the backend in a kernel's environment.
+func OnBothBackends(t *testing.T, test func(t *testing.T, setting string)) {
+	t.Parallel()
+	for _, backend := range []string{"plugin", "portable"} {
+		t.Run(backend, func(t *testing.T) {
+			t.Parallel()
+			if backend == "portable" {
+				Install(t).PreparePortable(t)
+			}
+			test(t, "CENSUS_BACKEND="+backend)
+		})
+	}
+}

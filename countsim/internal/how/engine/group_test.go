@@ -33,12 +33,12 @@ func TestGroupsSampleTheChain(t *testing.T) {
 		{three.On("cycle"), 5, 12}, {three.With("k", 2).On("star"), 6, 12}, {twoChoices(2, 0.7).On("path"), 6, 12},
 	} {
 		t.Run(fmt.Sprint(w.protocol, " n=", w.n), func(t *testing.T) {
-			if where, when := w.against(t, w.protocol, run.Options{Engines: run.Exact, Segment: 3}, 1500); min(where, when) < goodness.Level {
+			if where, when := w.against(t, w.protocol, run.Options{Engines: run.Exact, Segment: 3}); min(where, when) < goodness.Level {
 				t.Errorf("p-value of the configurations %g, of the stopping times %g", where, when)
 			}
 		})
 	}
-	if where, when := (nodeWorkload{twoChoices(2, 0.9), 6, 20}).against(t, twoChoices(2, 0.7), run.Options{Engines: run.Exact}, 1500); max(where, when) >= goodness.Level {
+	if where, when := (nodeWorkload{twoChoices(2, 0.9), 6, 20}).against(t, twoChoices(2, 0.7), run.Options{Engines: run.Exact}); max(where, when) >= goodness.Level {
 		t.Errorf("a rule that is too fast passed, with p-values %g and %g", where, when)
 	}
 }

@@ -1,6 +1,7 @@
 //go:build linux
 
-package kernel_test
+// These tests run the manual and the lessons. They stand apart so that neither package nears Go's time limit for one.
+package manual_test
 
 import (
 	"os"
@@ -20,12 +21,12 @@ var (
 
 func manual(t *testing.T) map[string]string {
 	t.Helper()
-	paths, err := filepath.Glob("../docs/*.md")
+	paths, err := filepath.Glob("../../docs/*.md")
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no pages: %v", err)
 	}
 	pages := map[string]string{}
-	for _, path := range append(paths, "../README.md") {
+	for _, path := range append(paths, "../../README.md") {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
@@ -38,6 +39,7 @@ func manual(t *testing.T) map[string]string {
 // A page's snippets run in order in one folder: sh blocks in bash, and go blocks
 // as the cells of one kernel, unless they are whole programs.
 func TestSnippetsInTheManualRun(t *testing.T) {
+	t.Parallel()
 	in := kerneltest.Install(t)
 	for path, text := range manual(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {

@@ -1,6 +1,6 @@
 //go:build linux
 
-package kernel_test
+package manual_test
 
 import (
 	"encoding/json"
@@ -25,7 +25,7 @@ var (
 
 // TestNotebooks runs every shipped notebook in a copy of its folder. To stay quick here,
 // a notebook sets a large size in a line of its own, which this test makes 1e4.
-func TestNotebooks(t *testing.T) { onBothBackends(t, testNotebooks) }
+func TestNotebooks(t *testing.T) { kerneltest.OnBothBackends(t, testNotebooks) }
 
 func testNotebooks(t *testing.T, backend string) {
 	names, err := fs.Glob(notebooks.Files, "*.ipynb")
@@ -105,4 +105,11 @@ func chartsByCell(t *testing.T, content []byte) (charts []int) {
 		charts = append(charts, drawn)
 	}
 	return charts
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
 }

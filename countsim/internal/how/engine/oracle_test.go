@@ -33,6 +33,7 @@ func bind(t testing.TB, p countsim.Protocol, n int64) *spec.Population {
 	if err != nil {
 		t.Fatal(err)
 	}
+	population.Table.Vetted = true // as in a sweep: the first audit would take far longer than a tiny run
 	return population
 }
 

@@ -57,7 +57,9 @@ func testInterruptKeepsValues(t *testing.T, backend string) {
 	}
 }
 
-func TestInterruptKeepsAPartialRun(t *testing.T) { kerneltest.OnBothBackends(t, testInterruptKeepsAPartialRun) }
+func TestInterruptKeepsAPartialRun(t *testing.T) {
+	kerneltest.OnBothBackends(t, testInterruptKeepsAPartialRun)
+}
 
 func testInterruptKeepsAPartialRun(t *testing.T, backend string) {
 	k := startKernel(t, backend)
@@ -115,7 +117,9 @@ func processesOf(dir string) (found []string) {
 	return found
 }
 
-func TestNothingOutlivesTheKernel(t *testing.T) { kerneltest.OnBothBackends(t, testNothingOutlivesTheKernel) }
+func TestNothingOutlivesTheKernel(t *testing.T) {
+	kerneltest.OnBothBackends(t, testNothingOutlivesTheKernel)
+}
 
 func testNothingOutlivesTheKernel(t *testing.T, backend string) {
 	for name, end := range map[string]func(*kerneltest.Kernel){

@@ -18,7 +18,11 @@ import (
 )
 
 // stopTimeout is how long after the stop button a cell that still runs costs the worker.
-const stopTimeout = 5 * time.Second
+// A portable cell gets storeTimeout, as it must first write its partial runs to the store.
+const (
+	stopTimeout  = 5 * time.Second
+	storeTimeout = 20 * time.Second
+)
 
 // A worker is the kernel's handle on the process that runs cells.
 type worker struct {
@@ -125,6 +129,10 @@ func (w *worker) run(ctx context.Context, command wire.Command, build func([]wir
 	w.setBuild(build)
 	defer w.setBuild(nil)
 	w.send(command)
+	patience := stopTimeout
+	if command.Plugin == "" {
+		patience = storeTimeout
+	}
 	var timeout <-chan time.Time
 	for interrupt := ctx.Done(); ; {
 		select {
@@ -134,9 +142,9 @@ func (w *worker) run(ctx context.Context, command wire.Command, build func([]wir
 			return nil
 		case <-interrupt:
 			w.send(wire.Command{Interrupt: true})
-			interrupt, timeout = nil, time.After(stopTimeout)
+			interrupt, timeout = nil, time.After(patience)
 		case <-timeout:
-			w.kill(fmt.Sprintf("the cell did not stop within %v of the interrupt, so it was killed", stopTimeout))
+			w.kill(fmt.Sprintf("the cell did not stop within %v of the interrupt, so it was killed", patience))
 		}
 	}
 }

@@ -82,8 +82,13 @@ func TestInstallFromAClone(t *testing.T) {
 	}
 }
 
+var fromURL = flag.Bool("url", false, "install from a git URL, which compiles everything three more times")
+
 // TestInstallFromAGitURL follows docs/install.md.
 func TestInstallFromAGitURL(t *testing.T) {
+	if !*fromURL {
+		t.Skip("needs -url")
+	}
 	t.Parallel()
 	user, home := newUser(t)
 	release, origin := module.Version{Path: source.Module, Version: "v0.1.0"}, newRepository(t, user)

@@ -30,7 +30,7 @@ func plainRows() []row {
 		{
 			name: "bcer-plain", title: "BCER majority, plain, n = 10⁹", noPeers: ownBaseline,
 			job: written("bcer", specimen.Plain, 1e9), baseline: job{Protocol: "bcer-majority", N: 1e9},
-			targets: []target{rightWithinBaseline(10, "the catalogue's"), memoryWithin(500)},
+			targets: []target{rightWithinBaseline(5, "the catalogue's"), memoryWithin(500)},
 		},
 		{
 			name: "averaging", title: "averaging loads of 0 and 10,000, n = 10⁹, to time 6.5", noPeers: "They need all 10⁸ pairs of states beforehand.",

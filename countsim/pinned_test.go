@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/census/census/countsim"
+	"github.com/census/census/countsim/internal/specimen"
 	"github.com/census/census/protocols"
 )
 
@@ -24,6 +25,7 @@ func TestPinnedSeeds(t *testing.T) {
 	pinned := append(forms(),
 		form{"mnrs, as census chooses", protocols.MNRS(), countsim.Settings{N: 1e9, Seed: 1}},
 		form{"leaps, as census chooses", protocols.BCERMajority(), countsim.Settings{N: 1e10, MaxTime: 100, Seed: 1}},
+		form{"scarce states", specimen.Doty(specimen.DeadFields), countsim.Settings{N: 1e7, Engine: countsim.Leap, MaxTime: 200, Seed: 1}},
 		form{"a random graph and start", protocols.Voter().On("regular:4").From("random"), countsim.Settings{N: 300, MaxTime: 50, Seed: 1}},
 	)
 	var got []string

@@ -95,7 +95,7 @@ func (r *Run) roughly(ctx context.Context, seed uint64, limit float64, enough fu
 	if err != nil {
 		return new(chooser), false
 	}
-	population.Table.MaxStates = r.Table.MaxStates
+	population.Table.MaxStates, population.Table.Rough = r.Table.MaxStates, true
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	var rough *Run

@@ -26,7 +26,7 @@ type doty struct {
 // Doty returns the exact majority of Doty et al. without its back-up. It shares no code with the catalogue's.
 func Doty(style Style) countsim.Protocol {
 	return family("doty", func(_ int64, log int) countsim.Model[dotyAgent] {
-		d := doty{log, style == DeadFields}
+		d := doty{log, style == DeadFields || style == DeadWithView}
 		rule := countsim.Random(func(u, v dotyAgent, dice *countsim.Dice) (dotyAgent, dotyAgent) {
 			u, v = d.meet(u, v, dice)
 			return d.countDown(u), d.countDown(v)
@@ -34,6 +34,8 @@ func Doty(style Style) countsim.Protocol {
 		switch style {
 		case WithView:
 			rule = countsim.WithView(rule, dotyAgent.view)
+		case DeadWithView:
+			rule = countsim.WithView(rule, dotyAgent.liveView)
 		case ByHand:
 			rule = countsim.ViewedEvents(dotyAgent.view, d.meet, func(self, next dotyAgent) dotyAgent {
 				if next.counter == 0 {
@@ -53,6 +55,22 @@ func Doty(style Style) countsim.Protocol {
 func (v dotyAgent) view() dotyAgent {
 	v.counter = 0
 	return v
+}
+
+// liveView is view without the dead fields.
+func (v dotyAgent) liveView() dotyAgent {
+	seen := dotyAgent{phase: v.phase, role: v.role, bias: v.bias, exponent: v.exponent, sample: 1, full: v.full && v.phase == 8}
+	switch {
+	case v.phase == 0:
+		seen.assigned = v.assigned
+	case v.phase == 2 || v.phase == 9:
+		seen.sawA, seen.sawB = v.sawA, v.sawB
+	case v.phase == 3 && v.bias == 0:
+		seen.hour, seen.minute = v.hour, v.minute
+	case v.role == reserve && v.phase <= 6:
+		seen.sample = v.sample
+	}
+	return seen
 }
 
 func (d doty) meet(u, v dotyAgent, dice *countsim.Dice) (dotyAgent, dotyAgent) {

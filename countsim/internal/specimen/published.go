@@ -16,6 +16,8 @@ const (
 	DeadFields Style = "dead fields"
 	// WithView is Plain with a view added.
 	WithView Style = "with a view"
+	// DeadWithView is DeadFields with a view added.
+	DeadWithView Style = "dead fields and a view"
 	// ByHand is split into views and events.
 	ByHand Style = "by hand"
 )

@@ -30,7 +30,7 @@ const batchGrain = 1e-4
 
 func newBatches(s *Situation) Engine {
 	dealer := sample.NewDealer(s.Random, false)
-	return &batches{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer)}
+	return &batches{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer, true)}
 }
 
 func quoteBatches(s *Situation) (Quote, bool) {

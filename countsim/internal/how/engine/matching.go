@@ -30,7 +30,7 @@ type MatchingLeap struct {
 
 func newMatchingLeap(s *Situation) Engine {
 	dealer := sample.NewDealer(s.Random, true)
-	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer), pace: newPace(s)}
+	return &MatchingLeap{table: s.Table, dealer: dealer, matcher: match.New(s.Table, dealer, false), pace: newPace(s)}
 }
 
 // The matchings of a leap, by their shares of its interactions.

@@ -49,14 +49,14 @@ func (t *Table) Audit(work float64) {
 func (t *Table) AuditEnd(work float64, silent bool) {
 	t.Audit(work)
 	t.states.requireUnwritten()
-	if silent {
+	if silent && !t.Rough {
 		t.states.auditSilence(work)
 	}
 }
 
 func (s *States[S]) auditRule(work float64) {
 	t, a := s.Table, &s.Table.audit
-	if s.whole == nil {
+	if s.whole == nil || t.Rough {
 		return
 	}
 	calls := float64(work*auditShare)/callWork - a.calls

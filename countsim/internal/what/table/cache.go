@@ -98,10 +98,11 @@ func (t *Table) MeetRow(a int32, partners []int32, cells []Cell) {
 
 // Known returns the cell of two views as the cache has it.
 func (c *Cache) Known(v, w int32) Cell {
-	if (v|w)>>(c.ViewBits&31) != 0 {
+	at := uint(v)<<(c.ViewBits&31) | uint(w)
+	if (v|w)>>(c.ViewBits&31) != 0 || at >= uint(len(c.Cells)) {
 		return Cell{}
 	}
-	return c.Cells[v<<(c.ViewBits&31)|w]
+	return c.Cells[at]
 }
 
 // PrefetchCells asks the processor for the meetings that a view initiates.

@@ -41,6 +41,7 @@ type finder[S comparable] struct {
 type foundView[S comparable] struct {
 	standIn[S]
 	number, mark int32
+	slot         int // of one of its states, for guesses
 	// column is what the view does to each listed state, by slot × roles + role.
 	column []reply[S]
 	// latest is what it does to the newcomer, by role, and sibling the next view that the newcomer split off it.
@@ -128,6 +129,7 @@ func (f *finder[S]) add(state int32) {
 	for _, v := range f.views {
 		v.column = append(v.column, v.latest[:f.roles]...)
 	}
+	f.views[at].slot = len(f.ids)
 	f.ids, f.values, f.viewOf = append(f.ids, state), append(f.values, newcomer), append(f.viewOf, f.views[at])
 	f.listed[state], t.Traits[state].View = true, f.views[at].number
 }
@@ -156,29 +158,66 @@ func (f *finder[S]) guessColumn(newcomer S, mark int32, own *[2]reply[S]) []repl
 
 // findOdd meets the listed states from a slot on, and notes those with which anything is not as expected, or dice
 // are thrown. It returns the slot at which the rule panicked, if it did.
+//
+// Other cores could share this work, but a rule may keep a cache of its own, and so is called from one goroutine.
 func (f *finder[S]) findOdd(newcomer S, expected []reply[S], slot int) (refusedAt int) {
 	defer func() {
 		if recover() != nil {
 			refusedAt, f.odd = slot, append(f.odd, slot)
 		}
 	}()
-	s, values := f.states, f.values
-	for half := s.half; half != nil && slot < len(values); slot++ {
-		does, suffers := &expected[slot], &f.viewOf[slot].latest[0]
+	values, viewOf, dice := f.values, f.viewOf[:len(f.values)], &f.states.dice
+	half, whole, thrown := f.states.half, f.states.whole, f.states.thrown
+	for ; half != nil && slot < len(values); slot++ {
+		does, suffers := &expected[slot], &viewOf[slot].latest[0]
 		if half(values[slot], newcomer) != does.state || half(newcomer, values[slot]) != suffers.state || does.dice|suffers.dice != noDice {
 			f.odd = append(f.odd, slot)
 		}
 	}
-	for s.dice.begin(); slot < len(values); slot++ {
-		does, suffers := (*[2]reply[S])(expected[2*slot:]), &f.viewOf[slot].latest
-		if does[0].dice|does[1].dice|suffers[0].dice|suffers[1].dice != noDice ||
-			!s.gives(&values[slot], &newcomer, &does[0].state, &suffers[1].state) ||
-			!s.gives(&newcomer, &values[slot], &suffers[0].state, &does[1].state) || s.dice.depth > 0 || s.dice.tooMany {
+	for dice.begin(); slot < len(values); slot++ {
+		does, suffers := (*[2]reply[S])(expected[2*slot:]), &viewOf[slot].latest
+		// Both calls come before the comparisons, by which time their answers have left the processor's store buffer.
+		var other, responder, initiator, another S
+		if thrown != nil {
+			other, responder = thrown(values[slot], newcomer, dice)
+			initiator, another = thrown(newcomer, values[slot], dice)
+		} else {
+			other, responder = whole(values[slot], newcomer)
+			initiator, another = whole(newcomer, values[slot])
+		}
+		if does[0].dice|does[1].dice|suffers[0].dice|suffers[1].dice != noDice || dice.depth > 0 || dice.tooMany ||
+			other != does[0].state || responder != suffers[1].state || initiator != suffers[0].state || another != does[1].state {
 			f.odd = append(f.odd, slot)
-			s.dice.begin()
+			dice.begin()
 		}
 	}
 	return slot
+}
+
+// guessView returns the view that a state agrees with at the telling places and at one state of each view, or 0.
+func (f *finder[S]) guessView(state int32) int32 {
+	t, newcomer := f.states.Table, f.states.values[state]
+	t.charge(callWork)
+	f.candidates = slices.DeleteFunc(append(f.candidates[:0], f.views...), func(v *foundView[S]) bool { return v.mark != t.Traits[state].Mark })
+	ask := func(at int) {
+		if len(f.candidates) > 0 && at < len(f.values)*f.roles {
+			answer := f.reply(f.values[at/f.roles], newcomer, at%f.roles)
+			f.candidates = slices.DeleteFunc(f.candidates, func(v *foundView[S]) bool { return v.column[at] != answer })
+		}
+	}
+	for _, v := range f.views {
+		for role := range f.roles {
+			ask(v.slot*f.roles + role)
+		}
+	}
+	const mostTelling = 8
+	for i := len(f.telling) - 1; i >= max(0, len(f.telling)-mostTelling) && len(f.candidates) > 1; i-- {
+		ask(f.telling[i])
+	}
+	if len(f.candidates) == 0 {
+		return 0
+	}
+	return f.candidates[0].number
 }
 
 // replies returns what a partner does to self, by role.
@@ -240,7 +279,7 @@ func (f *finder[S]) split(newcomer S, slot int) {
 		}
 	}
 	if v != f.viewOf[slot] {
-		f.viewOf[slot], f.moved = v, append(f.moved, f.ids[slot])
+		f.viewOf[slot], v.slot, f.moved = v, slot, append(f.moved, f.ids[slot])
 		f.states.Table.regroup(f.ids[slot], v.number)
 	}
 }
@@ -279,12 +318,14 @@ func (f *finder[S]) start(value S, mark int32, column []reply[S]) *foundView[S] 
 // otherwise be listed again and again, which costs far more than one more state to meet.
 const linger = 4
 
-// unlist frees the slots of the states that it was given a while ago. Views do not merge again:
+// unlist frees the slots of the states that it was given: now, or if lingering, a while ago. Views do not merge again:
 // those that have become alike die out instead, as newcomers join the oldest that fits.
-func (f *finder[S]) unlist(states []int32) {
+func (f *finder[S]) unlist(states []int32, lingering bool) {
 	t := f.states.Table
 	for _, state := range states {
-		f.idle[state] = max(f.idle[state], 1)
+		if f.idle[state] = max(f.idle[state], 1); !lingering {
+			f.idle[state] = 1 + linger
+		}
 	}
 	f.order = f.order[:0]
 	for slot, state := range f.ids {
@@ -320,7 +361,7 @@ func (f *finder[S]) dropEmptyViews() {
 	// Only a listed state is known to be like the others of its view.
 	for slot, v := range f.viewOf {
 		if v.gone {
-			v.gone, v.state = false, f.values[slot]
+			v.gone, v.state, v.slot = false, f.values[slot], slot
 		}
 	}
 	f.views = slices.DeleteFunc(f.views, func(v *foundView[S]) bool {

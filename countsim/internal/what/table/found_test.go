@@ -63,7 +63,7 @@ func TestFoundViewsGiveTheRulesOwnAnswers(t *testing.T) {
 			listed := table.Occupied(nil)
 			if leaving := listed[r.IntN(len(listed))]; round%2 == 0 {
 				table.Set(leaving, 0)
-				table.Unlist([]int32{leaving})
+				table.Unlist([]int32{leaving}, round%4 == 0)
 				listed = slices.DeleteFunc(listed, func(state int32) bool { return state == leaving })
 			}
 			if round%7 == 0 {

@@ -11,7 +11,8 @@ import (
 type viewFinder interface {
 	boundRule
 	list(states []int32) (moved []int32)
-	unlist(states []int32)
+	unlist(states []int32, lingering bool)
+	guessView(state int32) int32
 	pin(keep []bool)
 	size() (states, views, bytes int)
 }
@@ -87,6 +88,21 @@ func (t *Table) List(states []int32) (moved []int32) {
 	return t.found.finder.list(states)
 }
 
+// Listed returns how many states a newcomer must meet to be listed: 0 unless the views were found.
+func (t *Table) Listed() (states int) {
+	if t.found != nil {
+		states, _, _ = t.found.finder.size()
+	}
+	return states
+}
+
+// GuessView is told of a state that holds agents but stays unlisted. It returns
+// the found view that the state most likely has, or 0 if it has none of them.
+func (t *Table) GuessView(state int32) int32 {
+	t.reach(state)
+	return t.found.finder.guessView(state)
+}
+
 // Regrouped reports whether a view's total has jumped since the last call, as a found view's does when it splits.
 func (t *Table) Regrouped(view int32) (jumped bool) {
 	if f := t.found; f != nil && int(view) < len(f.split) {
@@ -103,8 +119,9 @@ func (t *Table) regroup(state, view int32) {
 }
 
 // Unlist is told of listed states that no matching will read until they are listed again.
-func (t *Table) Unlist(states []int32) {
+// Those that are lingering keep their views for a while, in case they soon are.
+func (t *Table) Unlist(states []int32, lingering bool) {
 	if t.found != nil {
-		t.found.finder.unlist(states)
+		t.found.finder.unlist(states, lingering)
 	}
 }

@@ -35,28 +35,32 @@ type standIns[S comparable] struct {
 
 func (r *standIns[S]) bind(s *States[S]) {
 	r.paths, r.pathIDs = [][]throw{nil}, map[string]int32{"": 0}
-	r.stepper = stepper[S, encounter[S]]{states: s, events: newNumbering[encounter[S]](), step: r.answer}
+	r.stepper = stepper[S, encounter[S]]{states: s, events: newNumbering[encounter[S]]()}
+	r.step = r.answers()
 }
 
-func (r *standIns[S]) answer(self S, e encounter[S]) S {
+// answers returns the step. It is a closure because a method value would copy the states once more at each call.
+func (r *standIns[S]) answers() func(S, encounter[S]) S {
 	s := r.states
-	switch {
-	case e.partner.gone:
-		return self
-	case s.half != nil:
-		return s.half(self, e.partner.state)
-	case s.thrown != nil && e.responds:
-		s.dice.replay(r.paths[e.path])
-		_, self = s.thrown(e.partner.state, self, &s.dice)
-	case s.thrown != nil:
-		s.dice.replay(r.paths[e.path])
-		self, _ = s.thrown(self, e.partner.state, &s.dice)
-	case e.responds:
-		_, self = s.whole(e.partner.state, self)
-	default:
-		self, _ = s.whole(self, e.partner.state)
+	return func(self S, e encounter[S]) (next S) {
+		switch {
+		case e.partner.gone:
+			next = self
+		case s.half != nil:
+			next = s.half(self, e.partner.state)
+		case s.thrown != nil && e.responds:
+			s.dice.replay(r.paths[e.path])
+			_, next = s.thrown(e.partner.state, self, &s.dice)
+		case s.thrown != nil:
+			s.dice.replay(r.paths[e.path])
+			next, _ = s.thrown(self, e.partner.state, &s.dice)
+		case e.responds:
+			_, next = s.whole(e.partner.state, self)
+		default:
+			next, _ = s.whole(self, e.partner.state)
+		}
+		return next
 	}
-	return self
 }
 
 func (r *standIns[S]) meet(v, w int32, out []Outcome) []Outcome {

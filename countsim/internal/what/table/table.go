@@ -35,7 +35,9 @@ type Table struct {
 	// Wild says that some meeting has too many outcomes to list, so that its dice must really be thrown.
 	Wild bool
 	// Vetted says that earlier runs have put the rule through the audit's first tests.
-	Vetted    bool
+	Vetted bool
+	// Rough says that the run will be thrown away, so that it needs no audit.
+	Rough     bool
 	MaxStates int
 	// Work is the nominal nanoseconds that have gone into asking the rule and numbering states.
 	Work int64

@@ -28,16 +28,6 @@ func (s *States[S]) endings(a, b S, most int, out []ending[S]) []ending[S] {
 	return out
 }
 
-// gives reports whether a and b become x and y. It takes pointers, as large states are slow to copy.
-func (s *States[S]) gives(a, b, x, y *S) bool {
-	if s.thrown != nil {
-		first, second := s.thrown(*a, *b, &s.dice)
-		return first == *x && second == *y
-	}
-	first, second := s.whole(*a, *b)
-	return first == *x && second == *y
-}
-
 // moves appends the distinct states that a and b may end in.
 func (s *States[S]) moves(a, b int32, out []Outcome) []Outcome {
 	s.ended = s.endings(s.values[a], s.values[b], allEndings, s.ended)

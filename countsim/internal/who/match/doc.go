@@ -39,6 +39,9 @@
 // I1 was not listed: it was asleep. The agent who arrives wakes it, and before the next matching it
 // joins its group, where every column grows by one entry. States that stay empty go back to sleep.
 //
+// Where the table finds the views, listing is dear. States with few agents then stay outside
+// the groups, and their meetings are made one by one (scarce.go).
+//
 // Where views and events are the states themselves, each cell of the table goes straight to the
 // counts (plain.go).
 package match

@@ -22,6 +22,7 @@ type group struct {
 
 	start   int   // of its states in the matcher's list
 	total   int64 // of the last Gather
+	guessed int64 // scratch for ViewTotals
 	playing int64 // participants in this matching
 }
 

@@ -1,6 +1,8 @@
 package match
 
 import (
+	"math"
+
 	"github.com/census/census/countsim/internal/how/sample"
 	"github.com/census/census/countsim/internal/what/table"
 )
@@ -48,12 +50,15 @@ type Matcher interface {
 	Prune()
 }
 
-// New returns the matcher for a table's kind of rule.
-func New(t *table.Table, dealer *sample.Dealer) Matcher {
+// New returns the matcher for a table's kind of rule. Only one that is made with paths may be given any.
+func New(t *table.Table, dealer *sample.Dealer, paths bool) Matcher {
 	if t.Plain {
 		return &plain{table: t, pairing: pairing{table: t, dealer: dealer}}
 	}
 	m := &viewed{table: t, pairing: pairing{table: t, dealer: dealer}, inboxes: inboxes{table: t}}
+	if m.scarce.from = fewestForWaiting; paths {
+		m.scarce.from = math.MaxInt
+	}
 	for _, state := range t.Occupied(nil) {
 		m.Wake(state)
 	}

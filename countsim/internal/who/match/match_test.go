@@ -23,6 +23,8 @@ func (v agent) key() int64 { return int64(sample.NewSource(uint64(v.rank<<8|v.ag
 type game struct {
 	// lopsided lets rank 2 ignore rank 3 when it initiates, and lucky lets rank 1 do so half of the time.
 	lopsided, lucky, plain bool
+	// found has the table find the views of the plain rule. Most agents then start in scarce states.
+	found bool
 	// paths is how many of the agents, the first ones, are centres of paths.
 	paths int
 	// coinless is a mistake: a centre initiates both its meetings.
@@ -62,6 +64,24 @@ func (g game) states() *table.States[agent] {
 	return table.New(table.Viewed(func(v agent) int { return v.rank }, meet, step), nil)
 }
 
+func (g game) matcher(states *table.States[agent], dealer *sample.Dealer) Matcher {
+	if !g.found {
+		return New(states.Table, dealer, g.paths > 0)
+	}
+	for rank := 1; rank <= 3; rank++ {
+		for _, age := range []int{0, 20, 21, 22, 23, 24, 25, 26, 27, 28} {
+			states.Table.Set(states.ID(agent{rank, age}), 1)
+		}
+	}
+	if !states.Table.FindViews() {
+		panic("no views were found")
+	}
+	m := New(states.Table, dealer, false).(*viewed)
+	m.States()
+	m.scarce.from = 0
+	return m
+}
+
 // matchings returns a function that matches all the agents and returns what they become.
 // It starts from a new table every so many calls, so that both cold and warm caches are tried.
 func (g game) matchings(agents []agent, approximate bool, renewEvery int) func() map[agent]int64 {
@@ -71,7 +91,7 @@ func (g game) matchings(agents []agent, approximate bool, renewEvery int) func()
 	return func() map[agent]int64 {
 		if calls++; calls%renewEvery == 1 {
 			states = g.states()
-			m = New(states.Table, dealer)
+			m = g.matcher(states, dealer)
 		}
 		t := states.Table
 		clear(t.Count)
@@ -82,6 +102,9 @@ func (g game) matchings(agents []agent, approximate bool, renewEvery int) func()
 		}
 		list := m.States()
 		ends, centres := m.Gather(nil), make([]int64, len(list))
+		if g.found && calls%renewEvery == 1 && len(m.(*viewed).scarce.states) < 3 {
+			panic("too few states are scarce")
+		}
 		for _, v := range agents[:g.paths] {
 			i := slices.Index(list, states.ID(v))
 			ends[i]--
@@ -139,6 +162,7 @@ func (g game) playEitherWay(a, b agent, initiates, heads bool) (agent, agent) {
 
 var games = []game{
 	{}, {lopsided: true}, {lucky: true}, {plain: true}, {plain: true, lopsided: true}, {plain: true, lucky: true},
+	{plain: true, found: true}, {plain: true, found: true, lopsided: true}, {plain: true, found: true, lucky: true},
 	{paths: 2}, {paths: 2, lopsided: true}, {paths: 2, lucky: true},
 	{paths: 2, plain: true}, {paths: 2, plain: true, lopsided: true}, {paths: 2, plain: true, lucky: true},
 }
@@ -156,7 +180,11 @@ func TestSmallMatchingsAreUniform(t *testing.T) {
 		}), chances)
 	}
 	for _, g := range games {
-		for _, renewEvery := range []int{2, 1000} {
+		renewals := []int{2, 1000}
+		if g.found {
+			renewals[0] = 8 // by when all the states are listed
+		}
+		for _, renewEvery := range renewals {
 			if v := pValue(g, g, renewEvery); v < goodness.Level {
 				t.Errorf("%+v, renewed every %d: p-value %g", g, renewEvery, v)
 			}
@@ -164,6 +192,9 @@ func TestSmallMatchingsAreUniform(t *testing.T) {
 	}
 	if v := pValue(game{}, game{lucky: true}, 1000); v >= goodness.Level {
 		t.Errorf("a rule without its luck passed, with p-value %g", v)
+	}
+	if v := pValue(game{plain: true, found: true}, game{lopsided: true}, 8); v >= goodness.Level {
+		t.Errorf("scarce states that ignore who initiates passed, with p-value %g", v)
 	}
 	if v := pValue(game{paths: 2}, game{paths: 2, coinless: true}, 1000); v >= goodness.Level {
 		t.Errorf("paths without their coins passed, with p-value %g", v)

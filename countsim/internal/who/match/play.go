@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/census/census/countsim/internal/prefetch"
-	"github.com/census/census/countsim/internal/vec"
 )
 
 // party is the participants of one group.
@@ -27,11 +26,13 @@ func (m *viewed) withdraw(participants []int64) {
 	for _, g := range m.groups {
 		g.playing = withdraw(m.table.Count, g.states, participants[g.start:])
 	}
+	withdraw(m.table.Count, m.states[len(m.states)-len(m.scarce.states):], m.scarceEnd(participants))
 }
 
 // play makes the matching of participants whom the groups have counted as playing.
 func (m *viewed) play(participants []int64, to Place) {
 	total := m.open(participants)
+	total -= m.meetScarce(participants, total, to)
 	m.pairing.draw(m.totals, total, m)
 	m.dealFrom(0, to)
 }
@@ -78,33 +79,14 @@ func (m *viewed) visit(visitors []int64, unpaired int64, to Place) int64 {
 // visitStrays is visit for the agents set aside in states that are not listed, one by one.
 // Listing those states now could change the views of the participants.
 func (m *viewed) visitStrays(unpaired int64) int64 {
-	t, dealer := m.table, m.pairing.dealer
-	m.strays, m.partners = m.strays[:0], m.partners[:0]
+	t := m.table
+	m.strays = m.strays[:0]
 	for _, state := range m.woken {
 		for ; t.Aside[state] > 0; t.Aside[state]-- {
 			m.strays = append(m.strays, state)
 		}
 	}
-	if len(m.strays) == 0 {
-		return 0
-	}
-	// No participant has been dealt an event yet, so any of a party may be one who has no partner.
-	m.hand = vec.Scratch(m.hand, len(m.totals))
-	dealer.Deal(m.totals, unpaired, int64(len(m.strays)), m.hand)
-	for i, hosts := range m.hand {
-		if p := &m.playing[i]; hosts > 0 {
-			m.urn.Fill(p.participants)
-			m.partners = lookUp(m.partners, p.group.states, m.urn.Take(dealer.Source, int(hosts)))
-			p.size -= hosts
-		}
-	}
-	dealer.ShuffleFront(m.partners, len(m.partners))
-	for k, stray := range m.strays {
-		m.strays[k], m.partners[k] = m.pairing.interact(stray, m.partners[k], false)
-	}
-	m.arrive(InCount, m.strays)
-	m.arrive(InCount, m.partners)
-	return int64(len(m.strays))
+	return m.visitSingly(m.strays, unpaired, InCount)
 }
 
 // join adds a party for each group that has counted some as playing, and returns their total.

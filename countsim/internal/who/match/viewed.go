@@ -24,6 +24,7 @@ type viewed struct {
 	asleep  []int8
 	woken   []int32
 	applied int
+	scarce  scarcity
 
 	// The groups that have participants in this matching, with their views and their numbers of participants.
 	playing     []party
@@ -71,12 +72,15 @@ func (m *viewed) States() []int32 {
 		g.start = len(m.states)
 		m.states = append(m.states, g.states...)
 	}
+	for _, w := range m.scarce.states {
+		m.states = append(m.states, w.state)
+	}
 	return m.states
 }
 
 func (m *viewed) listWoken() {
 	t := m.table
-	if len(m.woken) == 0 {
+	if m.sift(); len(m.woken) == 0 {
 		return
 	}
 	if moved := t.List(m.woken); len(moved) > 0 {
@@ -102,18 +106,31 @@ func (m *viewed) listWoken() {
 }
 
 func (m *viewed) unlistIdle() {
-	count, aside := m.table.Count, m.table.Aside
+	few := m.inspectScarce()
 	m.steps = m.steps[:0]
 	m.dropStates(func(g *group) {
+		most := min(few, g.total/int64(2*len(g.states))) // a view keeps its fullest states
 		for slot, state := range g.states {
-			empty := uint8(1 - positive(count[state]+aside[state]))
-			if g.idle[slot] = (g.idle[slot] + 1) * empty; g.idle[slot] == idleInspections {
-				m.asleep[state], m.steps = -1, append(m.steps, state)
+			agents := m.agentsIn(state)
+			if g.idle[slot] = (g.idle[slot] + 1) * uint8(positive(most+1-agents)); g.idle[slot] < idleInspections {
+				continue
+			}
+			if m.steps = append(m.steps, state); agents == 0 {
+				m.asleep[state] = -1
+			} else {
+				m.scarce.states = append(m.scarce.states, scarceState{state: state, view: g.view})
 			}
 		}
 	})
-	m.table.Unlist(m.steps)
+	m.table.Unlist(m.steps, m.table.Listed() < m.scarce.from)
 	slices.SortStableFunc(m.groups, func(a, b *group) int { return cmp.Compare(b.total, a.total) })
+}
+
+func (m *viewed) groupOf(view int32) *group {
+	if int(view) >= len(m.byView) {
+		return nil
+	}
+	return m.byView[view]
 }
 
 // dropStates takes out of each group the states that choose marks as idle for long, and drops the groups that are left empty.
@@ -134,6 +151,7 @@ func (m *viewed) Gather(buffer []int64) []int64 {
 		g.total = gather(buffer[g.start:], m.table.Count, g.states)
 		m.table.Tally[g.mark] += g.total
 	}
+	m.gatherScarce(buffer, m.table.Count)
 	return buffer
 }
 
@@ -144,6 +162,7 @@ func (m *viewed) TakeAside(buffer []int64) []int64 {
 		g.playing = gather(buffer[g.start:], aside, g.states)
 		m.table.Tally[g.mark] += g.playing
 	}
+	m.gatherScarce(buffer, aside)
 	if len(aside) < 8*len(m.states) {
 		clear(aside)
 		return buffer
@@ -155,14 +174,23 @@ func (m *viewed) TakeAside(buffer []int64) []int64 {
 }
 
 func (m *viewed) ViewTotals(report func(view int32, total int64)) {
+	for _, w := range m.scarce.states {
+		if g := m.groupOf(w.view); g != nil {
+			g.guessed += m.table.Count[w.state]
+		}
+	}
 	for _, g := range m.groups {
-		report(g.view, g.total)
+		report(g.view, g.total+g.guessed)
+		g.guessed = 0
 	}
 }
 
 func (m *viewed) Prune() {
 	m.listWoken()
 	m.table.Prune(func(states, events []bool) {
+		for _, w := range m.scarce.states {
+			states[w.state] = true
+		}
 		for _, g := range m.groups {
 			g.regroup()
 			for _, state := range g.states {

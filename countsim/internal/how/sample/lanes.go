@@ -5,17 +5,25 @@ import "math/bits"
 // width is the number of 64-bit values in a vector register.
 const width = 4
 
+// code is a form of the vector loops. All give the same numbers.
+type code int
+
+const (
+	goCode code = iota
+	avx2Code
+	avx512Code
+)
+
 // Lanes is four generators that step together, for draws made a vector at a time.
-// Its AVX2 code and its Go code give the same numbers. Processors with AVX-512 run the AVX2 code.
 type Lanes struct {
 	state    [4][width]uint64 // by word of a Source, then by lane
-	portable bool             // no vector code
+	code     code
 	thinning *thinning
 }
 
 // NewLanes seeds the generators from s.
 func NewLanes(s *Source) *Lanes {
-	l := &Lanes{portable: !hasVector}
+	l := &Lanes{code: widestCode}
 	for lane := range width {
 		seeded := NewSource(s.Uint64())
 		l.state[0][lane], l.state[1][lane], l.state[2][lane], l.state[3][lane] = seeded.a, seeded.b, seeded.c, seeded.d
@@ -48,7 +56,7 @@ const PairsSlack = width
 func (l *Lanes) Pairs(n uint32, out []Pair) {
 	out = out[:(len(out)+width-1)/width*width]
 	rejectFirst, rejectSecond := -n%n, -(n-1)%(n-1)
-	if !l.portable && len(out) > 0 {
+	if l.code != goCode && len(out) > 0 {
 		pairsAVX2(&l.state, &out[0], len(out), uint64(n), uint64(rejectFirst), uint64(rejectSecond))
 		return
 	}

@@ -47,9 +47,9 @@ type thinning struct {
 	reciprocal                                              [longestSearch]float64
 
 	// The searches that are put off: where their entries are, their trials, and their uniform numbers.
-	// The vector code lists whole registers, and pads the list to a multiple of three.
-	at              [thinChunk + 2*width]int32
-	trials, uniform [thinChunk + 2*width]float64 //nolint:unused // the assembly uses them
+	// The AVX2 code lists whole registers. Both vector codes pad the list.
+	at              [thinChunk + 4*width]int32
+	trials, uniform [thinChunk + 4*width]float64 //nolint:unused // the assembly uses them
 	words           [thinChunk]uint64
 	none            [thinChunk]float64
 }
@@ -105,10 +105,14 @@ func (l *Lanes) Thin(counts []int64, p float64, hand []int64) (moved int64) {
 	t.aim(p)
 	for len(counts) > 0 {
 		size := min(len(counts), thinChunk)
-		if l.portable || size < width {
+		switch {
+		case l.code == goCode || size < width:
 			l.fill(t.words[:size])
 			moved += t.drawAll(counts[:size], hand)
-		} else {
+		case l.code == avx512Code:
+			size -= size % width
+			moved += thinAVX512(&l.state, t, &counts[0], &hand[0], size)
+		default:
 			size -= size % width
 			moved += thinAVX2(&l.state, t, &counts[0], &hand[0], size)
 		}

@@ -10,14 +10,14 @@ import (
 )
 
 func TestVectorAndPortableGiveTheSameNumbers(t *testing.T) {
-	if !hasVector {
+	if widestCode == goCode {
 		t.Skip("this processor has no AVX2")
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		s := NewSource(rapid.Uint64().Draw(t, "seed"))
 		vector := NewLanes(s)
 		portable := *vector
-		portable.portable = true
+		vector.code, portable.code = code(rapid.IntRange(int(avx2Code), int(widestCode)).Draw(t, "code")), goCode
 		pairs, otherPairs := make([]Pair, 500, 600), make([]Pair, 500, 600)
 		n := uint32(2 + s.Below(1<<s.Below(32)))
 		vector.Pairs(n, pairs)
@@ -139,10 +139,10 @@ func TestLargeThinningsHaveTheBinomialMoments(t *testing.T) {
 
 func BenchmarkThin(b *testing.B) {
 	for name, p := range map[string]float64{"halves": 0.5, "mean 8": 8e-12, "mean 1": 1e-12, "mean 0.1": 1e-13} {
-		for suffix, portable := range map[string]bool{" vector": false, " portable": true} {
+		for suffix, code := range map[string]code{" AVX-512": avx512Code, " AVX2": avx2Code, " Go": goCode} {
 			b.Run(name+suffix, func(b *testing.B) {
 				r := NewLanes(NewSource(1))
-				r.portable = r.portable || portable
+				r.code = min(r.code, code)
 				full := slices.Repeat([]int64{1e12}, 1024)
 				counts, hand := slices.Clone(full), slices.Clone(full)
 				for b.Loop() {

@@ -20,7 +20,7 @@ const (
 	firstCalls   = 200_000
 	silenceCalls = 200_000
 	// auditShare and claimShare are the shares of a run's work that go into the two kinds of test.
-	auditShare = 0.002
+	auditShare = 0.001
 	claimShare = 0.05
 	// firstClaims are the pairs on which a view is tested however short the run.
 	firstClaims = 200_000

@@ -77,25 +77,6 @@ func (t *Table) ask(v, w int32) (cell Cell) {
 	return cell
 }
 
-// MeetRow writes to cells what an initiator in a does with a responder in each of partners,
-// for a plain rule. A cell's A is 0 or less where the meeting may be random.
-func (t *Table) MeetRow(a int32, partners []int32, cells []Cell) {
-	room, missing := int32(t.CachedViews()), false
-	for i, b := range partners {
-		if cells[i] = t.Known(a, b); cells[i].A != 0 {
-			continue
-		}
-		if a|b >= room {
-			missing = true
-		} else if met := t.Meet(a, b); len(met) == 1 {
-			cells[i] = Cell{met[0].A, met[0].B}
-		}
-	}
-	if missing && !t.states.hasDice() {
-		t.states.meetRow(a, partners, cells)
-	}
-}
-
 // Known returns the cell of two views as the cache has it.
 func (c *Cache) Known(v, w int32) Cell {
 	at := uint(v)<<(c.ViewBits&31) | uint(w)

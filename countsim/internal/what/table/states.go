@@ -27,6 +27,7 @@ type States[S comparable] struct {
 	dice   Dice
 	thrown func(a, b S, dice *Dice) (S, S)
 
+	memo    *memo[S]
 	loose   *loose[S]
 	claims  *standIns[S] // of a view that the user added to a whole rule
 	digests []uint64     // by state, if states hold pointers: what they pointed to when numbered
@@ -157,6 +158,7 @@ func (s *States[S]) numbered() int { return s.inUse }
 func (s *States[S]) retainStates(keep []bool) int {
 	s.requireUnwritten()
 	s.retain(keep)
+	s.memo = nil
 	if !s.Table.Plain {
 		views, _ := s.Table.Sizes()
 		s.shelves = vec.Zeros(s.shelves, views)

@@ -65,6 +65,8 @@ type Table struct {
 	scratch  struct {
 		met, moves     []Outcome
 		event, to      [1]int32
+		partners       []int32
+		cells          []Cell
 		labels, before []int64
 	}
 }

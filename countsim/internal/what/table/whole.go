@@ -70,25 +70,3 @@ func (s *States[S]) valuesChange(a, b S) bool {
 		}
 	}
 }
-
-// meetRow fills in the cells of a plain rule without dice that the cache has no room for.
-func (s *States[S]) meetRow(a int32, partners []int32, cells []Cell) {
-	t, value, last := s.Table, s.values[a], Cell{a, a}
-	t.charge(callWork * len(partners))
-	for i, b := range partners {
-		if cells[i].A != 0 {
-			continue
-		}
-		t.call = call{inWhole, a, b}
-		x, y := s.whole(value, s.values[b])
-		// Comparing with a good guess is cheaper than looking up.
-		if x != s.values[last.A] {
-			last.A = s.ID(x)
-		}
-		if last.B = last.A; y != x {
-			last.B = s.ID(y)
-		}
-		cells[i] = last
-	}
-	t.call = call{}
-}

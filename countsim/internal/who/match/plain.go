@@ -97,29 +97,52 @@ func (m *plain) ApplyPaths(ends, centres []int64) {
 
 func (m *plain) counted(i, first int, meetings []int64, ordered bool) {
 	t, a := m.table, m.rowStates[i]
-	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
-	m.partners, m.meetings = m.partners[:0], m.meetings[:0]
-	for k, count := range meetings {
-		if count == 0 {
-			continue
-		}
-		b := m.states[first+k]
-		if cell := t.Known(a, b); cell.A > 0 && (ordered || eitherWay(&t.Cache, a, b, cell)) {
-			intoA[cell.A] += count
-			intoB[cell.B] += count
-		} else {
-			m.partners, m.meetings = append(m.partners, b), append(m.meetings, count)
-		}
+	if ordered && t.Outgrown() {
+		m.keepMet(m.states[first:], meetings)
+	} else {
+		m.addKnown(a, m.states[first:], meetings, ordered)
 	}
 	if len(m.partners) == 0 {
 		return
 	}
 	m.lookUpRow(a, ordered)
+	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
 	for k, cell := range m.cells {
-		if cell.A > 0 {
-			m.add(cell, m.meetings[k])
+		if count := m.meetings[k]; cell.A > 0 {
+			intoA[cell.A] += count
+			intoB[cell.B] += count
 		} else {
-			m.pairing.split(a, m.partners[k], m.meetings[k], ordered, m.add)
+			m.pairing.split(a, m.partners[k], count, ordered, m.add)
+			intoA, intoB = m.rowsTo.of(t), m.columnsTo.of(t)
+		}
+	}
+}
+
+// keepMet leaves the cells of a row that are not 0 in partners and meetings.
+func (m *plain) keepMet(states []int32, row []int64) {
+	partners, meetings, kept := vec.Scratch(m.partners, len(row)), vec.Scratch(m.meetings, len(row)), 0
+	for k, count := range row {
+		partners[kept], meetings[kept] = states[k], count
+		kept += int(uint64(-count) >> 63) // 1 unless count is 0, with no branch to mispredict
+	}
+	m.partners, m.meetings = partners[:kept], meetings[:kept]
+}
+
+// addKnown is keepMet, but applies the cells that the cache knows instead of keeping them.
+func (m *plain) addKnown(a int32, states []int32, row []int64, ordered bool) {
+	t := m.table
+	intoA, intoB := m.rowsTo.of(t), m.columnsTo.of(t)
+	m.partners, m.meetings = m.partners[:0], m.meetings[:0]
+	for k, count := range row {
+		if count == 0 {
+			continue
+		}
+		b := states[k]
+		if cell := t.Known(a, b); cell.A > 0 && (ordered || eitherWay(&t.Cache, a, b, cell)) {
+			intoA[cell.A] += count
+			intoB[cell.B] += count
+		} else {
+			m.partners, m.meetings = append(m.partners, b), append(m.meetings, count)
 		}
 	}
 }

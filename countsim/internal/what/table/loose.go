@@ -164,14 +164,16 @@ func (l *loose[S]) meet(pairs []sample.Pair, random *sample.Source, distance int
 		}
 		t.call = call{inLoose, int32(pair.First), int32(pair.Second)}
 		a, b := &agents[pair.First], &agents[pair.Second]
-		var x, y S
+		// The answers go straight to the agents, since each copy of a large value waits for the one before.
+		x := *a
+		y := *b
 		switch {
 		case thrown != nil:
-			x, y = thrown(*a, *b, &s.dice)
+			*a, *b = thrown(*a, *b, &s.dice)
 		case half != nil:
-			x, y = half(*a, *b), half(*b, *a)
+			*a, *b = half(*a, *b), half(*b, *a)
 		default:
-			x, y = whole(*a, *b)
+			*a, *b = whole(*a, *b)
 		}
 		if x == *a && y == *b {
 			continue
@@ -179,7 +181,6 @@ func (l *loose[S]) meet(pairs []sample.Pair, random *sample.Source, distance int
 		if x != *b || y != *a {
 			met.LastChange = i + 1
 		}
-		*a, *b = x, y
 		if hashFlats {
 			sketch.add(hashFlat(a, masks))
 			sketch.add(hashFlat(b, masks))

@@ -59,22 +59,26 @@ func usageOf(rules []rule) *usage {
 	return u
 }
 
-// misreadNames returns a doubt for each line in which a name looks like something else.
+// misreadNames returns a doubt for each line in which a name looks like something else: its first grave one, or else its first.
 func misreadNames(rules []rule) (doubts []doubt) {
 	u := usageOf(rules)
 	for _, r := range rules {
-		if len(doubts) > 0 && doubts[len(doubts)-1].line == r.line {
-			continue
-		}
 		finders := []func(rule) (doubt, bool){pythonList, u.loneRate, u.gluedRate, u.nothing}
 		if r.rated { // it has its rate, so no name is one
 			finders = []func(rule) (doubt, bool){pythonList, u.nothing}
 		}
 		for _, find := range finders {
-			if d, found := find(r); found {
-				d.line = r.line
-				doubts = append(doubts, d)
+			last := len(doubts) - 1
+			doubted := last >= 0 && doubts[last].line == r.line
+			if doubted && doubts[last].grave {
 				break
+			}
+			d, found := find(r)
+			switch d.line = r.line; {
+			case found && !doubted:
+				doubts = append(doubts, d)
+			case found && d.grave:
+				doubts[last] = d
 			}
 		}
 	}

@@ -59,6 +59,7 @@ func TestSpellingsOfTheSameRules(t *testing.T) {
 }
 
 var mistakes = map[string]string{
+	"[] -> []; C] -> 0":              `"C]" is read as a state`,
 	"# nothing\n":                    "there are no rules",
 	"\r\n\r\nA + B U + U":            `line 3: "A + B U + U" has no arrow`,
 	"A -> B -> C":                    "more than one arrow",

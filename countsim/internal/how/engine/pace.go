@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/census/census/countsim/internal/how/engine/drift"
 	"github.com/census/census/countsim/internal/vec"
@@ -93,6 +94,8 @@ func (p *pace) observe(m match.Matcher, now, tau float64) {
 		return
 	}
 	p.swings.Pass(now, tau)
+	// A million tracks that grew one by one would keep a stop waiting.
+	p.swings.ByIndex = slices.Grow(p.swings.ByIndex, max(0, views-len(p.swings.ByIndex)))
 	fastest := 0.0
 	m.ViewTotals(func(view int32, total int64) {
 		p.after[view] = total

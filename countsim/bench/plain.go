@@ -24,6 +24,7 @@ func plainRows() []row {
 	rows := []row{
 		styled("doty", "Doty et al.'s majority", "doty", specimen.Plain, 1e9, 2),
 		styled("doty-dead", "Doty et al.'s majority", "doty", specimen.DeadFields, 1e9, 4),
+		styled("doty-dead-view", "Doty et al.'s majority", "doty", specimen.DeadWithView, 1e9, 4),
 		styled("doty-view", "Doty et al.'s majority", "doty", specimen.WithView, 1e9, 1.5),
 		styled("size", "size estimation", "size", specimen.Plain, 1e6, 10),
 		styled("size-view", "size estimation", "size", specimen.WithView, 1e9, 1.5),

@@ -91,12 +91,13 @@ func memoryWithin(megabytes float64) target {
 }
 
 func rightWithinBaseline(factor float64, baseline string) target {
-	return target{fmt.Sprintf("right in ≤ %g× the time of %s", factor, baseline), func(o outcome) (string, verdict) {
-		if o.baseline == nil {
-			return baseline + " failed", unknown
+	within := withinBaseline(factor, baseline)
+	return target{"right in " + within.text, func(o outcome) (string, verdict) {
+		figure, v := within.judge(o)
+		if v != unknown && !o.census.right() {
+			v = missed
 		}
-		ratio := o.census.total() / o.baseline.total()
-		return figure(ratio) + "×", metIf(o.census.right() && ratio <= factor)
+		return figure, v
 	}}
 }
 

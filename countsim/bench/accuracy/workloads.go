@@ -60,7 +60,8 @@ func tables() []table {
 			{tenOpinions(), 1e4, 4000, nil},
 			{protocols.TokenLeader(), 1e3, 20_000, nil},
 			{balancing(), 1e5, 1000, nil},
-			{protocols.Plurality().With("gamma", 6).From("1=40%,2=30%,3=rest"), 1e4, 500, nil},
+			// The mean loads, 5.4 and 3.6, must not round to a tie, or no run would end.
+			{protocols.Plurality().With("k", 2).With("gamma", 9).From("1=60%,2=rest"), 1e5, 1000, nil},
 			{protocols.ThreeMajority().From("1=34%,2=33%,3=rest"), 1e5, 1000, nil},
 			{protocols.DotyMajority(), 1e5, 50, nil},
 		}},

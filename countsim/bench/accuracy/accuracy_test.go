@@ -43,7 +43,7 @@ func TestLawsAgreeWithExactRuns(t *testing.T) {
 func TestARowIsPrinted(t *testing.T) {
 	var out strings.Builder
 	err := report(t.Context(), &out, "broadcast", 0.001)
-	if err != nil || strings.Count(out.String(), "| broadcast |") != 6 || !strings.Contains(out.String(), "| 1e+12 | 20 | 0.125 | 56.416 |") {
+	if err != nil || strings.Count(out.String(), "| broadcast |") != 4 || !strings.Contains(out.String(), "| 1e+12 | 20 | 0.125 | 56.416 |") {
 		t.Errorf("%v:\n%s", err, &out)
 	}
 }

@@ -31,7 +31,7 @@ func narrowMajority(n float64) countsim.Protocol {
 
 func tables() []table {
 	return []table{
-		{"ladder", "As the tolerance tightens", []float64{1, 0.5, 0.25, run.DefaultTolerance, 0.0625}, []workload{
+		{"ladder", "As the tolerance tightens", []float64{0.5, 0.25, run.DefaultTolerance}, []workload{
 			{protocols.Broadcast(), 1e4, 20_000, nil},
 		}},
 		// Each n is the largest at which some minutes of trials resolve 1%.

@@ -288,6 +288,7 @@ func FuzzTrialFile(f *testing.F) {
 		"p,4,1,5,T,2,exceeded,A,a=1 b c=2,cycle,add 1 at 1,1,0.3.0,1\np,8,1,6,F,3,silent,A,,,,,0.2.0,1\np,16,1,7,F,4,silent,B,,,,,,1\np,32,1,8,T,5,converged,A,,,,,,1\n")
 	f.Add("protocol\tn\ttrial\tseed\texact\ttime\tstop\toutput\tstates\tmy_states\tformat\np\t2\t1\t5\tT\t2\tsilent\tA\tx\ty\t1\n" +
 		"protocol\tn\ttrial\tseed\texact\ttime\tstop\toutput\tpassed_a\nq\t2\t1\t5\tT\t2\tsilent\tA\t1e3\n")
+	f.Add("protocol,n,trial,seed,exact,time,stop,output,b,\x01c,\x01states\np,4,1,5,T,2,silent,A,x,y,3\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		trials, _, err := readText(text)
 		if err != nil {

@@ -138,7 +138,7 @@ func (s *Sheet) takeHeader(number int, line string) bool {
 	for _, s.separator = range ",;\t|" {
 		names, _ := s.reader(strings.NewReader(line)).Read()
 		for i, name := range names {
-			names[i] = unguard(strings.TrimSpace(name))
+			names[i] = unguard(OneLine(name))
 		}
 		if s.header = newHeader(number, names); s.header.Index("protocol") >= 0 && len(names) > 2 {
 			return true

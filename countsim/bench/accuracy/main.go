@@ -1,7 +1,7 @@
 // Accuracy measures the error of the leaps against exact runs, closed
 // forms and the mean field, and prints the Markdown tables of docs/engines.md.
 //
-//	go run ./countsim/bench/accuracy                  about an hour of two cores
+//	go run ./countsim/bench/accuracy                  some hours of two cores
 //	go run ./countsim/bench/accuracy -only others     one table
 //	go run ./countsim/bench/accuracy -only voter,dv -effort 10
 package main

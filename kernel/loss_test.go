@@ -63,7 +63,9 @@ func TestInterruptKeepsAPartialRun(t *testing.T) {
 
 func testInterruptKeepsAPartialRun(t *testing.T, backend string) {
 	k := startKernel(t, backend)
-	id := k.Begin("run := nb.Run(protocols.BCERMajority(), 1e7)")
+	// What setting up prints must not be taken for progress. Few states are stored in time even on a busy machine.
+	k.MustRun("voter := protocols.Voter()")
+	id := k.Begin(`run := nb.Run(voter, 1e7, nb.Engine("exact"))`)
 	kerneltest.Eventually(t, "progress", func() bool { r := k.SoFar(id); return len(r.Outputs) > 1 || r.Reply.Type != "" })
 	k.Send("control", "interrupt_request", object{})
 	if r := k.Wait(id); r.Reply.Content["ename"] != "Interrupted" {

@@ -19,8 +19,8 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// Patience is how long a test waits for anything. It is generous, as tests share the machine.
-const Patience = 3 * time.Minute
+// Patience is how long a test waits for anything. It is generous, as tests share the machine and may compile all of Go's library.
+const Patience = 8 * time.Minute
 
 // Eventually fails the test unless condition comes true.
 func Eventually(t testing.TB, what string, condition func() bool) {

@@ -91,13 +91,12 @@ func memoryWithin(megabytes float64) target {
 }
 
 func rightWithinBaseline(factor float64, baseline string) target {
-	within := withinBaseline(factor, baseline)
-	return target{"right in " + within.text, func(o outcome) (string, verdict) {
-		figure, v := within.judge(o)
-		if v != unknown && !o.census.right() {
-			v = missed
+	return target{fmt.Sprintf("right in ≤ %g× the time of %s", factor, baseline), func(o outcome) (string, verdict) {
+		if o.baseline == nil {
+			return baseline + " failed", unknown
 		}
-		return figure, v
+		ratio := o.census.total() / o.baseline.total()
+		return figure(ratio) + "×", metIf(o.census.right() && ratio <= factor)
 	}}
 }
 
